@@ -5,6 +5,7 @@
 
 mod aids;
 mod chips;
+mod command;
 mod driver;
 mod gnu;
 mod linker;
@@ -21,7 +22,8 @@ use std::ffi::OsString;
 
 use c166_diag::Diagnostic;
 
-pub use aids::{LinkingAids, PathUse, Wrap, option_file};
+pub use aids::{LinkingAids, Wrap};
+pub use command::{PathUse, option_file};
 pub use messages::MESSAGES;
 pub use options::*;
 pub use request::{DiagFormat, Explain, Request};

@@ -1,6 +1,6 @@
 //! Every option of `ld166-cc`.
 
-use super::Draft;
+use super::draft::Draft;
 use crate::syntax::Action::{File, Flag, OptionFiles, Optional, Required};
 use crate::syntax::{Group, Spec, Tool, added, option};
 use crate::values::{add, choice, set};

@@ -1,6 +1,7 @@
 //! The options of `docs/linking-aids.md`.
 
-use super::{Draft, outputs};
+use super::draft::Draft;
+use super::outputs;
 use crate::messages::CONFLICT;
 use crate::syntax::Action::{Flag, Required};
 use crate::syntax::{Spec, added_later};

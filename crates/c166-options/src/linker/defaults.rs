@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 use c166_files::{is_device, output_identity};
 
-use super::Draft;
+use super::draft::Draft;
 use crate::messages::CONFLICT;
 use crate::{Format, Input, Mode, Output};
 

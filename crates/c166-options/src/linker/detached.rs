@@ -2,41 +2,37 @@
 
 use std::path::Path;
 
-use super::{Draft, outputs};
+use super::outputs;
+use crate::Options;
 use crate::messages::BAD_VALUE;
 use crate::values::Applied;
 
-impl Draft {
-    pub(super) fn note_if_bare(&mut self, option: &'static str, value: &str) {
-        self.bare_option = value.is_empty().then_some(option);
-    }
+/// `bare_option` has flags or numbers, was given none, and stands just before `word`.
+pub fn refuse_value(word: &str, options: &Options, bare_option: Option<&'static str>) -> Applied {
+    let Some(option) = option_that_wants(word, options, bare_option) else { return Ok(()) };
+    let error = BAD_VALUE.says(format!("{word} would be an input file, but looks like the value of --{option}"));
+    Err(error.hint(format!("an optional value follows its option without a blank: write --{option}={word}")))
+}
 
-    pub(super) fn refuse_detached_value(&mut self, word: &str) -> Applied {
-        let Some(option) = self.option_that_wants(word) else { return Ok(()) };
-        let error = BAD_VALUE.says(format!("{word} would be an input file, but looks like the value of --{option}"));
-        Err(error.hint(format!("an optional value follows its option without a blank: write --{option}={word}")))
-    }
+fn option_that_wants(word: &str, options: &Options, bare_option: Option<&'static str>) -> Option<&'static str> {
+    let path = Path::new(word);
+    let ends_in = |endings: &[&str]| {
+        path.extension().is_some_and(|own| endings.iter().any(|ending| own.eq_ignore_ascii_case(ending)))
+    };
+    let names_map_format = || outputs::map(word).is_ok_and(|(_, format_named)| format_named);
+    let is_map = || ends_in(&["map", "txt"]) || outputs::map_format_of(path).is_some() || names_map_format();
 
-    fn option_that_wants(&mut self, word: &str) -> Option<&'static str> {
-        let (bare_option, options, path) = (self.bare_option.take(), &self.options, Path::new(word));
-        let ends_in = |endings: &[&str]| {
-            path.extension().is_some_and(|own| endings.iter().any(|ending| own.eq_ignore_ascii_case(ending)))
-        };
-        let names_map_format = || outputs::map(word).is_ok_and(|(_, format_named)| format_named);
-        let is_map = || ends_in(&["map", "txt"]) || outputs::map_format_of(path).is_some() || names_map_format();
-
-        if !options.maps.is_empty() && is_map() {
-            Some("map-file")
-        } else if options.lsl_dump.is_some() && ends_in(&["ldf"]) {
-            Some("lsl-dump")
-        } else if options.dependencies.is_some() && ends_in(&["d"]) {
-            Some("dep-file")
-        } else if options.infer_relocations.is_some() && ends_in(&["toml"]) {
-            Some("infer-relocations")
-        } else if options.messages.error_file.is_some() && ends_in(&["elk", "err", "log", "txt"]) {
-            Some("error-file")
-        } else {
-            bare_option.filter(|_| !word.contains(['.', '/', '\\']) && c166_files::find(path).is_err())
-        }
+    if !options.maps.is_empty() && is_map() {
+        Some("map-file")
+    } else if options.lsl_dump.is_some() && ends_in(&["ldf"]) {
+        Some("lsl-dump")
+    } else if options.dependencies.is_some() && ends_in(&["d"]) {
+        Some("dep-file")
+    } else if options.infer_relocations.is_some() && ends_in(&["toml"]) {
+        Some("infer-relocations")
+    } else if options.messages.error_file.is_some() && ends_in(&["elk", "err", "log", "txt"]) {
+        Some("error-file")
+    } else {
+        bare_option.filter(|_| !word.contains(['.', '/', '\\']) && c166_files::find(path).is_err())
     }
 }

@@ -2,12 +2,13 @@
 
 use c166_diag::Diagnostic;
 
-use super::Draft;
+use super::draft::Draft;
 use crate::messages::BAD_VALUE;
+use crate::options::Options;
+use crate::stack::{Handler, Task};
 use crate::syntax::Action::{Flag, Required};
 use crate::syntax::{Spec, added, added_later};
 use crate::values::{self, add, number};
-use crate::{Handler, Task};
 
 #[rustfmt::skip]
 pub const OPTIONS: &[Spec<Draft>] = &[
@@ -26,6 +27,18 @@ pub const OPTIONS: &[Spec<Draft>] = &[
     added_later("stack-frame", "Say how many bytes a function takes of the two stacks, where its code does not tell. Repeatable.",
         Required("FUNCTION=SYSTEM,USER", |d, v| add(&mut d.options.stack.frames, [frame(v)?]))),
 ];
+
+/// The options that tell the analysis something, each with whether it was given.
+pub fn statements(options: &Options) -> Vec<(bool, &'static str)> {
+    vec![
+        (!options.indirect_calls.is_empty(), "--indirect-call"),
+        (!options.stack.levels.is_empty(), "--interrupt-level"),
+        (!options.stack.handler_stacks.is_empty(), "--handler-stack"),
+        (!options.stack.tasks.is_empty(), "--stack-root"),
+        (!options.stack.recursions.is_empty(), "--recursion"),
+        (!options.stack.frames.is_empty(), "--stack-frame"),
+    ]
+}
 
 /// No stack pointer reaches further.
 const MOST_BYTES: u32 = 0x1_0000;

@@ -2,7 +2,8 @@
 
 use c166_abi::Toolset;
 
-use super::{Draft, HEX_FORMAT, outputs, stack};
+use super::draft::{Draft, HEX_FORMAT};
+use super::{outputs, stack};
 use crate::messages::UNSUPPORTED;
 use crate::syntax::Action::{File, Files, Flag, OptionFiles, Optional, Required};
 use crate::syntax::{Group, Spec, Tool, added, added_later, option};
