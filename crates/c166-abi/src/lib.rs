@@ -6,6 +6,7 @@
 //! to reach the same bytes.
 
 mod address;
+pub mod c_library;
 pub mod elf;
 mod file_flags;
 mod ranges;
@@ -16,7 +17,7 @@ mod toolset;
 
 pub use address::{BIT_RAM, BitAddress, DppWindows, Linear, MEMORY_SIZE, Near, PAGE_SIZE, SEGMENT_SIZE};
 pub use file_flags::{FileFlags, FlagField, is_first_generation};
-pub use ranges::joined;
+pub use ranges::{joined, without};
 pub use relocation::{Operator, Relocation};
 pub use section_flags::SectionFlags;
 pub use space::Space;

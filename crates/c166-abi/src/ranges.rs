@@ -12,3 +12,15 @@ pub fn joined<T: Ord + Copy>(mut ranges: Vec<Range<T>>) -> Vec<Range<T>> {
     });
     ranges
 }
+
+/// The parts of `range` that none of the `taken` ranges covers. Those are sorted by their starts.
+pub fn without(range: Range<u32>, taken: &[Range<u32>]) -> Vec<Range<u32>> {
+    let (mut gaps, mut next) = (Vec::new(), range.start);
+    for taken in taken.iter().take_while(|taken| taken.start < range.end).filter(|taken| !taken.is_empty()) {
+        gaps.push(next..taken.start);
+        next = next.max(taken.end);
+    }
+    gaps.push(next..range.end);
+    gaps.retain(|gap| !gap.is_empty());
+    gaps
+}

@@ -3,6 +3,7 @@
 //! It takes plain data, and shares no code with layout, locating or image building. So a fault there is unlikely to be
 //! repeated here, and ends in an error instead of a wrong image.
 
+mod before_walk;
 mod checksums;
 mod findings;
 mod link;
@@ -27,6 +28,9 @@ pub fn audit(link: &Link<'_>, describe: &dyn Fn(usize) -> String) -> Vec<Diagnos
     rules::check(link, &mut findings);
     let writes = start_up::play(link, &mut findings);
     let memory = Memory { link, writes };
+    if let Some(table) = &link.table {
+        before_walk::check(&memory, table, &mut findings);
+    }
     values::check(&memory, &mut findings);
     checksums::check(link, &mut findings);
     findings.errors

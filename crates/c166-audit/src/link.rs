@@ -3,7 +3,9 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use c166_abi::c_library::Action;
 use c166_abi::{DppWindows, Space};
+pub use c166_boot::{Place, Reference, Referent};
 
 #[derive(Clone)]
 pub struct Link<'a> {
@@ -13,7 +15,7 @@ pub struct Link<'a> {
     /// The stretches of the image with their addresses, rising. No two touch.
     pub image: Vec<(u32, &'a [u8])>,
     pub sections: Vec<Section<'a>>,
-    pub table: Option<Table>,
+    pub table: Option<Table<'a>>,
     pub vectors: Vec<Vector>,
     pub duplicates: Vec<Duplicate<'a>>,
     pub checksums: Vec<Checksum<'a>>,
@@ -43,6 +45,8 @@ pub struct Section<'a> {
     /// It crosses no multiple of this many bytes.
     pub page: Option<u32>,
     pub space: Space,
+    /// It holds instructions itself, and not through parts.
+    pub is_code: bool,
     /// The output section or block of bits that it is a part of.
     pub container: Option<usize>,
     pub start: Start,
@@ -107,8 +111,8 @@ pub struct OverlayMember {
     pub member: usize,
 }
 
-#[derive(Clone, Debug)]
-pub struct Table {
+#[derive(Clone)]
+pub struct Table<'a> {
     pub section: usize,
     /// Where the program looks for it.
     pub address: u32,
@@ -116,10 +120,15 @@ pub struct Table {
     pub copy_unit: u32,
     /// The spaces whose pointers cannot step into the next page.
     pub paged: Vec<Space>,
-    /// The sections that refer to the table. One of them walks it.
-    pub users: Vec<usize>,
-    /// Other code that the walk needs.
-    pub helpers: Vec<usize>,
+    /// The actions for which the walker has a routine in the space `code`.
+    pub actions_in_code: Vec<Action>,
+    /// Where execution may begin after a reset.
+    pub starts: Vec<u32>,
+    /// The addresses of C's `main` and of the C library's walker.
+    pub main: Option<u32>,
+    pub walker: Option<u32>,
+    /// What the relocations of a section refer to.
+    pub references: &'a dyn Fn(usize) -> Vec<Reference>,
 }
 
 #[derive(Clone, Debug)]

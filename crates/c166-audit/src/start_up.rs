@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use c166_abi::c_library::Action;
 use c166_abi::{Near, PAGE_SIZE, SEGMENT_SIZE, Space};
 
 use crate::findings::{Findings, first_difference};
@@ -36,8 +37,6 @@ pub(crate) fn play(link: &Link<'_>, findings: &mut Findings<'_>) -> Vec<Write> {
         };
         return to_set.iter().map(write).collect();
     };
-    check_what_it_needs(link, table, findings);
-
     let mut writes = walk(link, table, findings);
     writes.sort_by_key(|write| write.to.start);
     for [first, second] in writes.array_windows() {
@@ -59,7 +58,8 @@ pub(crate) fn play(link: &Link<'_>, findings: &mut Findings<'_>) -> Vec<Write> {
     for (index, section) in to_set {
         let address = section.bytes().start;
         let write = writes.get(writes.partition_point(|write| write.to.end <= address));
-        if write.is_some_and(|write| write.to.contains(&address) && write.space != section.space) {
+        let suits = |space| space == section.space || (section.space, space) == (Space::Code, Space::Huge);
+        if write.is_some_and(|write| write.to.contains(&address) && !suits(write.space)) {
             findings.of_section(START_UP, index, address, "its entry in the copy table has another space");
         }
     }
@@ -71,18 +71,7 @@ fn owner(link: &Link<'_>, address: u32, findings: &Findings<'_>) -> String {
     index.map_or_else(|| "memory without a section".into(), |index| findings.describe(index))
 }
 
-fn check_what_it_needs(link: &Link<'_>, table: &Table, findings: &mut Findings<'_>) {
-    let is_missing = |section: usize| link.carrier(section).is_set_by_table();
-    let no_user_can_run = table.users.iter().all(|&user| is_missing(user));
-    let mut needed = table.helpers.clone();
-    needed.extend(table.users.first().filter(|_| no_user_can_run));
-    for section in needed.into_iter().filter(|&section| is_missing(section)) {
-        let address = link.sections[section].bytes().start;
-        findings.of_section(START_UP, section, address, "it walks the copy table, but must itself be copied");
-    }
-}
-
-fn walk(link: &Link<'_>, table: &Table, findings: &mut Findings<'_>) -> Vec<Write> {
+fn walk(link: &Link<'_>, table: &Table<'_>, findings: &mut Findings<'_>) -> Vec<Write> {
     let (own, mut writes) = (link.sections[table.section].bytes(), Vec::new());
     let read = |addresses: Range<u32>| {
         link.read(addresses.clone()).filter(|_| own.start <= addresses.start && addresses.end <= own.end)
@@ -141,11 +130,14 @@ fn decode(link: &Link<'_>, entry: &[u8]) -> Option<Write> {
     Some(Write { to: start..start.checked_add(length)?, from, space })
 }
 
-fn broken_rule(link: &Link<'_>, table: &Table, write: &Write) -> Option<&'static str> {
+fn broken_rule(link: &Link<'_>, table: &Table<'_>, write: &Write) -> Option<&'static str> {
     let length = write.to.len() as u32;
     let page = if matches!(write.space, Space::Shuge | Space::Code) { SEGMENT_SIZE } else { PAGE_SIZE };
+    let action = if write.from.is_some() { Action::Copy } else { Action::Clear };
     if length == 0 {
         Some("is empty")
+    } else if write.space == Space::Code && !table.actions_in_code.contains(&action) {
+        Some("has a space for which the walker has no routine")
     } else if [write.to.start, length, write.from.unwrap_or(0)]
         .iter()
         .any(|number| !number.is_multiple_of(table.copy_unit))

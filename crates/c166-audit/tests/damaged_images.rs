@@ -56,6 +56,7 @@ fn section(address: u32, size: u32, start: Start, value: Value<'static>) -> Sect
         align: 16,
         page: None,
         space: Space::Huge,
+        is_code: false,
         container: None,
         start,
         value,
@@ -80,7 +81,7 @@ fn sections() -> Vec<Section<'static>> {
     };
     vec![
         loaded(VECTOR_AT, 4, Value::Any),
-        loaded(4, 2, Value::Any),
+        Section { is_code: true, ..loaded(4, 2, Value::Any) },
         loaded(CONSTANT_AT, 10, bytes(b"123456789\0")),
         loaded(COPY_AT, 4, Value::Any),
         loaded(SUM_AT, 4, Value::Zeros),
@@ -128,8 +129,11 @@ fn link(image: &[u8]) -> Link<'_> {
             address: ROM + TABLE_AT as u32,
             copy_unit: 2,
             paged: vec![Space::Near],
-            users: vec![CODE],
-            helpers: Vec::new(),
+            actions_in_code: Vec::new(),
+            starts: Vec::new(),
+            main: None,
+            walker: Some(ROM + 4),
+            references: &|_| Vec::new(),
         }),
         vectors: vec![Vector { number: 0, address: ROM, holds: VectorContent::Jump(ROM + 4) }],
         duplicates: vec![Duplicate { name: b"twin", stand_in: CODE, bytes: vec![0xDB, 0] }],
@@ -218,8 +222,29 @@ fn a_damaged_table_is_found() {
 
 #[test]
 fn start_up_cannot_depend_on_itself() {
-    with_change(|link| link.table.as_mut().unwrap().users = vec![FIRST_PART], "E242 first, at 0xe00002: it walks");
-    with_change(|link| link.table.as_mut().unwrap().helpers = vec![BLOCK], "E242 block, at 0xe00002: it walks");
+    // The code takes the table's address, and a constant that it uses points at a variable.
+    fn references(section: usize) -> Vec<Reference> {
+        let to = |section| Referent::Place(Place { section, offset: 0 });
+        let referents = match section {
+            CODE => vec![Referent::CopyTable, to(CONSTANT)],
+            CONSTANT => vec![to(FIRST_PART), to(CLEARED), to(NOCLEAR)],
+            _ => Vec::new(),
+        };
+        referents.into_iter().map(|to| Reference { at: 0, to, is_pointer: section != CODE }).collect()
+    }
+    let image = image();
+    let mut needy = link(&image);
+    needy.table.as_mut().unwrap().references = &references;
+    let rule = "the walk through the copy table needs it before it is set";
+    assert_eq!(
+        findings(&needy),
+        [format!("E242 first, at 0xe00002: {rule}"), format!("E242 cleared, at 0xe00008: {rule}")]
+    );
+    with_byte(
+        CLEAR_ENTRY_AT + 1,
+        Space::Code.id(),
+        "E242 cleared, at 0xe00008: its entry in the copy table has a space for",
+    );
     with_change(|link| link.windows[1].is_rom = false, "E241 vector, at 0xc00000: the image holds it");
     with_change(
         |link| link.sections[FLAG].value = Value::Untouched,

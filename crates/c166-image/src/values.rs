@@ -1,6 +1,6 @@
 //! What each symbol of each object is worth in a relocation.
 
-use c166_abi::{Linear, PAGE_SIZE, Space};
+use c166_abi::{BIT_RAM, Linear, PAGE_SIZE, Space};
 use c166_layout::{Address, INDIRECT, Layout};
 use c166_object::Symbol;
 use c166_reloc::{Poison, Value, in_space};
@@ -25,6 +25,9 @@ impl Values {
                     {
                         near_end(layout, end)
                     }
+                    (Some(Address::Byte(number)), Some(Space::Bit)) if is_bit_number(layout, number, target()) => {
+                        Ok(number)
+                    }
                     (Some(address), space) => in_form(layout, address, space),
                     (None, _) => without_address(program, file, target()),
                 }
@@ -44,6 +47,12 @@ impl Values {
 #[cold]
 fn is_end(layout: &Layout<'_>, file: FileId, symbol: Symbol<'_, '_>) -> bool {
     layout.is_end(layout.bindings().symbol(file, symbol.index()))
+}
+
+#[cold]
+fn is_bit_number(layout: &Layout<'_>, number: u32, target: Target) -> bool {
+    let Target::Undefined(global) = target else { return false };
+    (number as usize) < BIT_RAM.len() * 8 && layout.made_symbol(global).is_some_and(|made| made.counts_bits)
 }
 
 /// An end at the top of a page is counted on from the byte before it. Another window may show the next page, or none,

@@ -41,6 +41,9 @@ pub(crate) enum Meaning {
     Segment,
     Page,
     Trap,
+    /// How many instructions ATOMIC or an EXT instruction covers. 1 is stored as 0.
+    Count,
+    CountLessOne,
     SfrAddress,
     SfrOrEsfrAddress,
     ShortNumber,
@@ -99,11 +102,11 @@ impl Kind {
             ..plain.clone()
         };
         match self.meaning {
-            Data3 | Data4 | Mem | Segment | Page | Trap | ShortNumber | BitWordOffset | BitPosition | CodeSegment => {
-                plain
-            }
+            Data3 | Data4 | Mem | Segment | Page | Trap | ShortNumber | BitWordOffset | BitPosition | CodeSegment
+            | CountLessOne => plain,
             Data8 | Mask | Data16 => Type { check: Check::Either, ..plain },
             MacShift => Type { seen: Some(Seen { mask: 0x1F, values: (0..=LARGEST_MAC_SHIFT).collect() }), ..plain },
+            Count => Type { base: 1, ..plain },
             SfrAddress => register(&[SFRS]),
             SfrOrEsfrAddress => register(&[ESFRS, SFRS]),
             // Bit addresses count the bits of the bit RAM, whose words have the offsets below 0x80.
@@ -176,6 +179,8 @@ impl Kind {
             Segment => ("segment", "the segment of an EXTS"),
             Page => ("page", "the page of an EXTP"),
             Trap => ("trap", "a trap number"),
+            Count => ("count", "the count of an ATOMIC or EXT instruction"),
+            CountLessOne => ("count-less-one", "one less than the count of an ATOMIC or EXT instruction"),
             SfrAddress | SfrOrEsfrAddress => ("short-register", "a short register"),
             ShortNumber => ("short-register-number", "the number of a short register"),
             Bit { .. } => ("bit", "a bit address"),

@@ -98,11 +98,8 @@ fn meanings(field: Field, slot: Slot, instruction: &Instruction) -> Vec<Meaning>
         FieldKind::CodeSegment => vec![CodeSegment],
         FieldKind::CodeOffset if slot == Slot::Near => vec![NearTarget, CodeOffset],
         FieldKind::CodeOffset => vec![CodeOffset],
-        FieldKind::Register
-        | FieldKind::PointerStep
-        | FieldKind::MacRegister
-        | FieldKind::Condition
-        | FieldKind::Count => Vec::new(),
+        FieldKind::Count => vec![Count, CountLessOne],
+        FieldKind::Register | FieldKind::PointerStep | FieldKind::MacRegister | FieldKind::Condition => Vec::new(),
     }
 }
 
@@ -122,7 +119,9 @@ fn suits(meaning: Meaning, quantity: Quantity) -> bool {
         M::SfrAddress | M::SfrOrEsfrAddress | M::BitRamAddress | M::BitWordAddress => {
             could_be_anything || is_data || quantity == Q::Offset
         }
-        M::ShortNumber => could_be_anything,
+        M::ShortNumber | M::Count => could_be_anything,
+        // An expression may have taken the one off already.
+        M::CountLessOne => quantity == Q::Computed,
         M::Bit { .. } => could_be_anything || is_bit,
         M::BitWordOffset => could_be_anything || quantity == Q::WordOfBit,
         M::BitPosition => could_be_anything || quantity == Q::PositionOfBit,

@@ -55,3 +55,8 @@ pub(crate) fn as_in_label(name: &[u8]) -> Cow<'_, [u8]> {
         name.into()
     }
 }
+
+/// Whether the symbol marks the start of the copy table.
+pub fn is_label_of_table(symbol: &[u8]) -> bool {
+    Label::parse(symbol) == Some(Label::START_OF_TABLE)
+}

@@ -11,20 +11,21 @@
 //! files use only the folders before it. [`Needs`] comes before all: it tells the archive search what the script wants.
 
 mod bound;
-mod earlier;
 mod kept;
 mod label;
 mod messages;
 mod placed;
+mod rule;
 mod rules;
-mod select_index;
 mod units;
 
 pub use bound::{Bound, INDIRECT, Jump, Needs, Vector, check_partial_link};
-pub use kept::{Folding, Kept};
+pub use kept::{Earlier, Folding, Kept};
+pub use label::is_label_of_table;
 pub use messages::MESSAGES;
 pub use placed::{
     Address, ChecksumPlace, ChecksumRequest, Layout, Limit, MadeSymbol, Placed, Spot, TableEntry, Unplaced, place,
 };
+pub use rule::{Places, Rule};
 pub use rules::{Entry, NodeId, Rules, Selected, SelectorId, Side};
 pub use units::{ClosedArea, Init, Inside, Kind, StartUpOptions, Unit, UnitId, Units};

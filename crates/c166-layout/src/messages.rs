@@ -98,9 +98,6 @@ c166_diag::messages! {
     EMPTY_GROUP = W 234, "address of an empty group is used",
         "The group has no section, so its labels are the address 0 of its space, whatever its run_addr says. Check \
          its selects and their space. A wildcard keeps nothing from removal: give the group attributes = +p for that.";
-    WALKER_IN_RAM = E 235, "start-up code would have to copy itself",
-        "A group with `copy`, or an output section in RAM, has taken code that walks the copy table or leads there \
-         from the reset. That RAM is empty until the table has been walked. Select such code in an earlier group.";
     HARDWARE_RULE = E 236, "the core cannot use this address",
         "The pointer of a stack must be even. The system stack of a C16x or ST10 must lie in internal RAM, and that \
          of a later core in one segment, which the label of its top names. Register banks must lie in DPRAM, and code \

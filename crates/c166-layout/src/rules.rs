@@ -2,13 +2,12 @@
 
 use c166_abi::Space;
 use c166_diag::Excerpt;
-use c166_lsl::{
-    AttributeList, Attributes, Destination, Direction, Group, MemoryKind, OutputSection, Placement, ReservedSection,
-    Script, Select, Span, StackPlacement,
-};
-use c166_resolve::ById;
+use c166_lsl::{Direction, Group, OutputSection, Placement, ReservedSection, Script, Select, Span, StackPlacement};
+use c166_resolve::{ById, Id};
 
-c166_resolve::id!(NodeId);
+use crate::rule::Rule;
+pub use crate::rule::{NodeId, Side};
+
 c166_resolve::id!(SelectorId);
 
 pub struct Rules<'a> {
@@ -17,6 +16,8 @@ pub struct Rules<'a> {
     pub nodes: ById<NodeId, Node<'a>>,
     /// In script order.
     pub selectors: ById<SelectorId, Selector<'a>>,
+    /// For what no statement takes.
+    no_rule: Rule<'a>,
 }
 
 /// A layout, a group or an output section.
@@ -27,6 +28,7 @@ pub struct Node<'a> {
     pub group: Option<&'a Group>,
     pub output: Option<&'a OutputSection>,
     pub entries: Vec<Entry>,
+    pub rule: Rule<'a>,
 }
 
 #[derive(Clone, Copy)]
@@ -51,15 +53,6 @@ pub(crate) enum Takes<'a> {
     Reserved(&'a ReservedSection),
     /// The output section that this node is.
     Output(NodeId),
-}
-
-/// Which of a group's two addresses is meant.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Side {
-    /// `run_addr`: where the program finds a section.
-    Run,
-    /// `load_addr`: where the image holds it.
-    Load,
 }
 
 /// The statement that took a unit, and which of its addresses applies.
@@ -96,17 +89,6 @@ impl<'a> Iterator for Groups<'_, 'a> {
     }
 }
 
-impl Side {
-    /// What `group` says of this side.
-    pub fn of(self, group: &Group) -> Option<&Placement> {
-        match self {
-            Self::Run => group.run_addr.as_ref(),
-            // A group with a bare `load_addr` stands for ROM copies, so its `run_addr` is theirs.
-            Self::Load => group.load_addr.as_ref().or(group.run_addr.as_ref().filter(|_| group.of_copies)),
-        }
-    }
-}
-
 impl Selected {
     pub(crate) fn run(by: SelectorId) -> Self {
         Self { by, side: Side::Run }
@@ -115,11 +97,6 @@ impl Selected {
     pub(crate) fn load(by: SelectorId) -> Self {
         Self { by, side: Side::Load }
     }
-}
-
-/// Whether the group says how its members lie to each other.
-pub(crate) fn arranges(group: &Group) -> bool {
-    group.ordered || group.contiguous || group.clustered || group.overlay
 }
 
 /// A select that takes whatever is left says nothing about any one section.
@@ -134,11 +111,12 @@ pub(crate) fn is_for_copy_names(select: &Select) -> bool {
 
 impl<'a> Rules<'a> {
     pub(crate) fn new(script: &'a Script) -> Self {
-        Self { script, nodes: ById::default(), selectors: ById::default() }
+        Self { script, nodes: ById::default(), selectors: ById::default(), no_rule: Rule::default() }
     }
 
     pub(crate) fn add_layout(&mut self, space: Space, direction: Direction) -> NodeId {
-        self.nodes.push(Node { parent: None, space, direction, group: None, output: None, entries: Vec::new() })
+        let rule = Rule::default();
+        self.nodes.push(Node { parent: None, space, direction, group: None, output: None, entries: Vec::new(), rule })
     }
 
     pub(crate) fn add_node(
@@ -147,8 +125,15 @@ impl<'a> Rules<'a> {
         group: Option<&'a Group>,
         output: Option<&'a OutputSection>,
     ) -> NodeId {
-        let Node { space, direction, .. } = self.nodes[parent];
-        let node = self.nodes.push(Node { parent: Some(parent), space, direction, group, output, entries: Vec::new() });
+        let Node { space, direction, mut rule, .. } = self.nodes[parent];
+        let node = NodeId::from_index(self.nodes.len());
+        if let Some(group) = group {
+            rule = rule.within_group(node, group, &self.script.target, space);
+            rule.falls = rule.ordered && direction == Direction::HighToLow;
+        } else if let Some(output) = output {
+            rule = rule.within_output(node, output);
+        }
+        self.nodes.push(Node { parent: Some(parent), space, direction, group, output, entries: Vec::new(), rule });
         self.nodes[parent].entries.push(Entry::Node(node));
         node
     }
@@ -174,19 +159,14 @@ impl<'a> Rules<'a> {
         Groups { rules: self, next: selector.into().map(|selector| self.selectors[selector].node) }
     }
 
-    /// The nodes around `selector`, also beyond an output section.
-    fn nodes_around(&self, selector: SelectorId) -> impl Iterator<Item = &Node<'a>> {
-        self.outward(self.selectors[selector].node).map(|node| &self.nodes[node])
+    /// What the groups around a statement say.
+    #[inline]
+    pub fn of(&self, selector: impl Into<Option<SelectorId>>) -> &Rule<'a> {
+        selector.into().map_or(&self.no_rule, |selector| &self.nodes[self.selectors[selector].node].rule)
     }
 
-    /// The innermost group that says where decides.
     pub fn placement(&self, Selected { by, side }: Selected) -> Option<&'a Placement> {
-        self.groups_of(by).find_map(|group| side.of(group))
-    }
-
-    /// The output section that holds what `selector` takes.
-    pub(crate) fn output_of(&self, selector: SelectorId) -> Option<NodeId> {
-        self.outward(self.selectors[selector].node).find(|&node| self.nodes[node].output.is_some())
+        self.of(by).placement(side)
     }
 
     pub(crate) fn space_of(&self, selector: SelectorId) -> Space {
@@ -217,21 +197,16 @@ impl<'a> Rules<'a> {
         selectors
     }
 
-    /// Whether `node` is in an ordered group whose first member gets the highest address.
-    pub fn falls(&self, node: NodeId) -> bool {
-        self.nodes[node].direction == Direction::HighToLow && self.groups_at(node).any(|group| group.ordered)
-    }
-
     /// A group with an address of its own is free of those around it, unless they arrange their members.
     pub fn stands_alone(&self, node: NodeId, side: Side) -> bool {
         self.nodes[node].group.is_some_and(|group| side.of(group).is_some())
-            && !self.groups_at(node).skip(1).any(|group| arranges(group) || group.page.is_some())
+            && self.nodes[node].rule.arranged_by.is_none_or(|arranging| arranging == node)
+            && self.groups_at(node).skip(1).all(|group| group.page.is_none())
     }
 
     /// Whether what `selector` takes goes by name, as it does for a pattern in an ordered group.
     pub(crate) fn sorts_by_name(&self, selector: SelectorId) -> bool {
-        self.select(selector).is_some_and(|select| !select.ref_tree)
-            && self.groups_of(selector).any(|group| group.ordered)
+        self.select(selector).is_some_and(|select| !select.ref_tree) && self.of(selector).ordered
     }
 
     pub(crate) fn is_wildcard(&self, selector: SelectorId) -> bool {
@@ -240,70 +215,6 @@ impl<'a> Rules<'a> {
 
     pub(crate) fn is_catch_all(&self, selector: SelectorId) -> bool {
         self.select(selector).is_some_and(is_catch_all)
-    }
-
-    pub(crate) fn has_load_rule(&self, selector: SelectorId) -> bool {
-        self.groups_of(selector).any(|group| group.load_addr.is_some() || group.of_copies)
-    }
-
-    /// Whether `selector` stands in a group with a bare `load_addr`, and so never takes an original.
-    pub(crate) fn is_for_copies_only(&self, selector: SelectorId) -> bool {
-        self.groups_of(selector).any(|group| group.of_copies)
-    }
-
-    /// Whether the copies that `selector` stands for get their address from a group further out, as its members.
-    pub(crate) fn puts_copies_among_members(&self, selector: SelectorId) -> bool {
-        self.is_for_copies_only(selector)
-            && self.placement(Selected::load(selector)).is_none()
-            && self.placement(Selected::run(selector)).is_some()
-            && !self.runs_only_in(selector, MemoryKind::Ram)
-    }
-
-    /// Whether `node` says where ROM copies lie, and not where their originals run.
-    pub(crate) fn only_loads_at(&self, node: NodeId) -> bool {
-        let any = |test: fn(&Group) -> bool| self.groups_at(node).any(test);
-        any(|group| group.of_copies) || any(|group| group.load_addr.is_some()) && !any(|group| group.run_addr.is_some())
-    }
-
-    pub(crate) fn only_loads(&self, selector: SelectorId) -> bool {
-        self.only_loads_at(self.selectors[selector].node)
-    }
-
-    /// The values of `attributes` on the groups and the output section around `selector`.
-    fn attribute_lists(&self, selector: SelectorId) -> impl Iterator<Item = AttributeList> {
-        self.nodes_around(selector).filter_map(|node| match (node.group, node.output) {
-            (Some(group), _) => group.attributes,
-            (_, output) => output?.attributes,
-        })
-    }
-
-    /// Whether the attribute `p` keeps what `selector` matches from being removed.
-    pub(crate) fn protects(&self, selector: SelectorId) -> bool {
-        self.attribute_lists(selector).any(|list| list.plus.contains(Attributes::PROTECTED))
-    }
-
-    /// Whether the options around `selector` turn a constant into something that runs in RAM.
-    pub(crate) fn makes_writable(&self, selector: SelectorId) -> bool {
-        let mut groups = self.nodes_around(selector).filter_map(|node| node.group);
-        groups.any(|group| group.copy == Some(true) || group.overlay)
-            || self.attribute_lists(selector).any(|list| list.plus.intersects(Attributes::WRITE | Attributes::CLEARED))
-    }
-
-    /// Whether the `run_addr` around `selector` leads to memory of this kind, and to no other.
-    pub(crate) fn runs_only_in(&self, selector: SelectorId, kind: MemoryKind) -> bool {
-        let run_addr = self.nodes_around(selector).find_map(|node| node.group?.run_addr.as_ref());
-        let Some(Placement { place, .. }) = run_addr else { return false };
-        if self.space_of(selector) == Space::Bit {
-            return kind == MemoryKind::Ram;
-        }
-        let reaches = |map: &c166_lsl::MemoryMap| match place {
-            Destination::Address(address) => map.range().contains(address),
-            Destination::Areas(areas) => {
-                areas.iter().any(|area| area.range.start < map.range().end && map.range().start < area.range.end)
-            }
-        };
-        let mut reached = self.script.target.memories.iter().filter(|memory| memory.maps.iter().any(reaches));
-        reached.clone().next().is_some() && reached.all(|memory| memory.kind == kind)
     }
 
     /// The line of a statement, without the includes that led to it.

@@ -2,12 +2,11 @@
 
 use hashbrown::HashMap;
 
-use crate::Spot;
 use crate::chart::{Piece, clip, holding};
-use crate::groups::ClosedGap;
 use crate::plan::Plan;
 use crate::range_set::{RangeSet, Span, common};
 use crate::shape::{EVERYWHERE, Shape, directed};
+use crate::{GroupId, Spot};
 
 #[derive(Clone)]
 pub(crate) struct Board<'p> {
@@ -163,4 +162,13 @@ pub(crate) fn seat_without_bytes(pieces: &[Piece], addresses: &Span, align: u64)
         let address = point.fit(&common(&piece.addresses(), addresses), false)?;
         Some(piece.part(&(address..address)))
     })
+}
+
+/// Bytes between the members of a group with `fill`.
+#[derive(Clone, Copy)]
+pub(crate) struct ClosedGap {
+    pub group: GroupId,
+    pub piece: Piece,
+    /// Nothing in its group can move.
+    pub for_good: bool,
 }

@@ -1,6 +1,7 @@
 //! Requests that obey the same rules, and the bytes that they may use.
 
 use std::cmp::Reverse;
+use std::ops::Range;
 
 use c166_abi::Space;
 
@@ -15,6 +16,7 @@ pub(crate) struct Rules<'p> {
     pub needs: MemoryKind,
     pub executable: bool,
     pub areas: Option<&'p [Area]>,
+    pub avoided: &'p [Range<u32>],
     pub bounds: Bounds,
     pub page: Option<Page<'p>>,
     pub falling: bool,
@@ -100,6 +102,11 @@ impl<'p> Class<'p> {
         let mut unseen = RangeSet::of(chart.all_positions());
         if !rules.is_ranged() {
             for_ranged_only.iter().for_each(|positions| unseen.remove(positions));
+        }
+        for range in rules.avoided {
+            for view in chart.views(Space::Huge, range.start.into()..range.end.into()) {
+                unseen.remove(&view.piece.positions());
+            }
         }
         let mut pieces = Vec::new();
         for View { piece, mapping, .. } in rules.views(chart) {

@@ -5,34 +5,11 @@ use hashbrown::HashMap;
 
 use crate::chart::Chart;
 use crate::class::{Bounds, Class, Rules};
-use crate::groups::Groups;
+use crate::groups::{Groups, Orders};
+use crate::item::Item;
 use crate::range_set::Span;
-use crate::shape::{EVERYWHERE, Shape};
-use crate::{Admits, Allowed, Direction, Page, Problem, Request, Role};
-
-#[derive(Clone, Debug)]
-pub(crate) struct Item<'p> {
-    pub size: u64,
-    pub align: u64,
-    pub page: Option<Page<'p>>,
-    pub fixed: Option<u64>,
-    pub class: u32,
-    /// The bundle of group rules that ties it to other items.
-    pub bundle: Option<u32>,
-    /// The outermost overlay group that it is in. Items of one overlay may share bytes.
-    pub overlay: Option<u32>,
-}
-
-impl<'p> Item<'p> {
-    pub fn shape(&self) -> Shape<'p> {
-        Shape { size: self.size, align: self.align, page: self.page }
-    }
-
-    /// Whether nothing but its own rules decides where it may lie.
-    pub fn is_single(&self) -> bool {
-        self.fixed.is_none() && self.bundle.is_none()
-    }
-}
+use crate::shape::EVERYWHERE;
+use crate::{Admits, Allowed, Direction, Problem, Request, Role};
 
 pub(crate) struct Plan<'p> {
     pub problem: &'p Problem<'p>,
@@ -44,7 +21,7 @@ pub(crate) struct Plan<'p> {
 
 impl<'p> Plan<'p> {
     /// `table_size` stands for the size that the copy table's request gives.
-    pub fn new(problem: &'p Problem<'p>, table_size: u32) -> Self {
+    pub fn new(problem: &'p Problem<'p>, orders: Orders, table_size: u32) -> Self {
         let item = |request: &Request<'p>| Item {
             size: if request.role == Role::CopyTable { table_size } else { request.size }.into(),
             align: request.align.max(1).into(),
@@ -55,7 +32,7 @@ impl<'p> Plan<'p> {
             overlay: None,
         };
         let mut items: Vec<Item<'p>> = problem.requests.iter().map(item).collect();
-        let (groups, bounds) = Groups::new(problem, &mut items);
+        let (groups, bounds) = Groups::new(problem, orders, &mut items);
         let mut plan = Self { problem, chart: Chart::new(problem), items, classes: Vec::new(), groups };
         plan.classify(&bounds);
         plan
@@ -75,6 +52,7 @@ impl<'p> Plan<'p> {
                 needs: request.needs,
                 executable: request.executable && code_differs,
                 areas: if let Allowed::Within(areas) = request.place { Some(areas) } else { None },
+                avoided: if request.avoids { &self.problem.avoided } else { &[] },
                 bounds: bounds.get(&index).cloned().unwrap_or(Bounds::NONE),
                 page: item.page,
                 falling: request.direction == Direction::HighToLow,

@@ -31,6 +31,8 @@ pub struct Problem<'a> {
     pub same_page: Vec<SamePage<'a>>,
     pub rules: Vec<Rule>,
     pub writable_parts: Vec<WritablePart<'a>>,
+    /// Linear addresses whose bytes some requests must not use.
+    pub avoided: Vec<Range<u32>>,
     pub options: Strategy,
 }
 
@@ -121,6 +123,8 @@ pub struct Request<'a> {
     pub content: &'a [u8],
     pub page: Option<Page<'a>>,
     pub place: Allowed<'a>,
+    /// It keeps out of [`Problem::avoided`].
+    pub avoids: bool,
     pub direction: Direction,
     /// Higher is placed earlier.
     pub priority: i32,
@@ -145,6 +149,7 @@ impl<'a> Request<'a> {
             content: &[],
             page: None,
             place: Allowed::Anywhere,
+            avoids: false,
             direction: Direction::LowToHigh,
             priority: 1,
             role: Role::Input,

@@ -1,13 +1,14 @@
-//! One layout from start to finish, and the reasons to start over: pins that leave no room, and a copy table that
-//! outgrows its place.
+//! One layout from start to finish, and the reasons to start over: pins that leave no room, an order in a group
+//! that does not suit its address, and a copy table that outgrows its place.
 
 use crate::board::Board;
-use crate::groups::ClosedGap;
+use crate::board::ClosedGap;
+use crate::groups::Orders;
 use crate::order::{self, LateTable};
 use crate::pins::Pins;
 use crate::plan::Plan;
 use crate::search::{self, Effort, Finding};
-use crate::{Cause, Gap, Problem, RequestId, Role, Solution, Spot, Step, StepKind, Unplaced};
+use crate::{Cause, Gap, Group, Problem, RequestId, Role, Solution, Spot, Step, StepKind, Unplaced};
 use crate::{explain, fixed, stacks, verify};
 
 /// After this many sizes have proved too small for the copy table, it gets room for its greatest size.
@@ -39,6 +40,23 @@ pub fn locate(problem: &Problem<'_>, table_size: &mut dyn FnMut(&[Option<Spot>])
 }
 
 fn solve(problem: &Problem<'_>, pins: Pins, effort: Effort, table_size: &mut TableSize<'_>) -> Solution {
+    let usual = solve_in(problem, Orders::Usual, pins, effort, table_size);
+    let has_choice = |group: &Group<'_>| group.start.is_some() && !group.ordered && !group.members.is_empty();
+    if usual.errors.is_empty() || !problem.groups.iter().any(has_choice) {
+        return usual;
+    }
+    let tight = solve_in(problem, Orders::Tight, pins, effort, table_size);
+    // A fixed address that the usual order has put wrong is the less telling of two failures.
+    if tight.errors.iter().all(explain::is_about_room) { tight } else { usual }
+}
+
+fn solve_in(
+    problem: &Problem<'_>,
+    orders: Orders,
+    pins: Pins,
+    effort: Effort,
+    table_size: &mut TableSize<'_>,
+) -> Solution {
     let table = problem.requests.iter().position(|request| request.role == Role::CopyTable);
     let greatest = table.map_or(0, |table| problem.requests[table].size);
     let mut attempt =
@@ -48,7 +66,7 @@ fn solve(problem: &Problem<'_>, pins: Pins, effort: Effort, table_size: &mut Tab
     let mut guess = 0;
     loop {
         guess += 1;
-        match attempt.run(&Plan::new(problem, size), table_size) {
+        match attempt.run(&Plan::new(problem, orders, size), table_size) {
             Ok(layout) => return layout,
             Err(needed) if guess < TABLE_GUESSES => size = needed,
             Err(needed) => size = needed.max(greatest),

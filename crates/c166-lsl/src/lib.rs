@@ -9,6 +9,7 @@ mod meaning;
 mod messages;
 mod model;
 mod preprocess;
+mod select_index;
 mod source;
 mod syntax;
 mod token;
@@ -24,6 +25,7 @@ use meaning::Meaning;
 pub use messages::MESSAGES;
 pub use model::*;
 use preprocess::Preprocessor;
+pub use select_index::SelectIndex;
 pub use source::Span;
 
 /// What the command line says about scripts.
@@ -34,6 +36,8 @@ pub struct Request<'a> {
     /// Names with their values.
     pub macros: &'a [(String, String)],
     pub include_path: &'a [PathBuf],
+    /// The whole program is loaded into RAM, so there need not be a ROM.
+    pub non_romable: bool,
 }
 
 /// The meaning of all scripts of a link.
@@ -77,7 +81,9 @@ fn read_from(
         Ok(tree) => return Err([messages, tree.refused].concat()),
         Err(error) => return Err([messages, vec![error]].concat()),
     };
-    let Some(Meaning { target, setup, layouts, groups }) = meaning::read(&tree, &preprocessor, &mut messages) else {
+    let Some(Meaning { target, setup, layouts, groups }) =
+        meaning::read(&tree, &preprocessor, !request.non_romable, &mut messages)
+    else {
         return Err(messages);
     };
     Ok(Script { target, setup, layouts, warnings: messages, groups, sources: preprocessor.sources })

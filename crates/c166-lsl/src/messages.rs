@@ -41,7 +41,8 @@ c166_diag::messages! {
     NO_EFFECT = W 818, "part of a script has no effect", "The marked part is accepted, but changes nothing.";
     NO_ROM = E 819, "there is no ROM",
         "Code and constants need a memory of type rom or nvram. The chip has none, or __MEMORY took it away, so the \
-         script must describe that of the board. For a program that is loaded into RAM, give that RAM the type nvram.";
+         script must describe that of the board. A program that is loaded into RAM needs none: \
+         pass --non-romable, or give that RAM the type nvram.";
     UNKNOWN_VARIANT = W 820, "unknown variant of a chip",
         "A -D macro looks like the name of a variant of the chip, but the built-in device file does not know it. The \
          link gets the memories of the smallest known variant, with no more flash than the name states. The real chip \
@@ -52,6 +53,9 @@ c166_diag::messages! {
     OTHER_CHIP = W 822, "script describes another chip",
         "The command line names one chip, with --cpu, -C or __CPU__, and the script includes the device file of \
          another. The script's is used. Or the macros of two variants are defined, and the larger is used.";
+    NARROW_FILL = W 825, "fill value is narrower than it is written",
+        "The value of `fill` decides its width, not its digits, so 0x009B is one byte. Write the bytes of a longer \
+         pattern as a list, lowest address first.";
     UNDEFINED_VERSION = W 823, "script tests __VERSION__",
         "Some of TASKING's linkers define __VERSION__ as their own version. ld166 does not, so the test may choose \
          another branch than it did there. Define the version that the script expects, as in -D__VERSION__=4000.";

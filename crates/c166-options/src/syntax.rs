@@ -6,7 +6,7 @@ use c166_diag::Diagnostic;
 
 use crate::messages::{BAD_VALUE, OPTION_FILE, UNKNOWN_OPTION, WILDCARD};
 use crate::values::path_list;
-use crate::words::Words;
+use crate::words::{Given, Words};
 use crate::{OptionFile, gnu};
 
 /// More mistakes than this mean that the words are no command line at all.
@@ -49,9 +49,6 @@ pub enum Age {
     FirstRelease,
     SecondRelease,
 }
-
-/// The long name and the value of each option, in order.
-pub type Given = Vec<(&'static str, String)>;
 
 pub type Apply<S> = fn(&mut S, &str) -> Result<(), Diagnostic>;
 

@@ -8,6 +8,9 @@ use c166_diag::{Diagnostic, Excerpt};
 use crate::OptionFile;
 use crate::messages::{OPTION_FILE, WILDCARD};
 
+/// The long name and the value of each option, in order.
+pub type Given = Vec<(&'static str, String)>;
+
 const MAX_DEPTH: u8 = 25;
 const MAX_FILES: usize = 1000;
 const MAX_BYTES: usize = 8 << 20;
@@ -23,7 +26,7 @@ pub struct Words {
     words_read: usize,
     files_matched: usize,
     pub files: Vec<OptionFile>,
-    pub given: crate::syntax::Given,
+    pub given: Given,
 }
 
 impl Words {

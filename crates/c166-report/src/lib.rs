@@ -19,7 +19,7 @@ mod xml;
 use std::cell::OnceCell;
 
 pub use dependencies::{UnwritableName, dependency_file};
-pub use earlier::{EarlierFile, EarlierMap, EarlierPiece, EarlierSection, EarlierSymbol, ReadMapError};
+pub use earlier::{EarlierFile, EarlierMap, EarlierPiece, EarlierSection, EarlierSymbol, ReadMapError, pairing};
 pub use mdf::memory_definition;
 pub use model::{
     File, Invocation, Mapping, Memory, Moved, OptionFile, Page, PassedOver, PassedOverReason, Piece, Removed, Report,

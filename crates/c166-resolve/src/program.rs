@@ -215,6 +215,11 @@ impl<'a> Section<'a> {
         self.kind != SHT_NOBITS
     }
 
+    /// All objects that use one bank share it, so it is a max section. The compiler's names for banks end in `_rb`.
+    pub fn is_register_bank(&self) -> bool {
+        self.space == Space::Iram && (self.flags.contains(SectionFlags::MAX) || self.name.ends_with(b"_rb"))
+    }
+
     /// Its fixed address, as its space counts.
     pub fn absolute_address(&self) -> Option<u32> {
         self.flags.contains(SectionFlags::ABSOLUTE).then_some(self.address_field)

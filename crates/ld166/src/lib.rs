@@ -3,6 +3,7 @@
 //! The programs `ld166`, `ld166-cc` and `obj166` are the product. This library is what they share.
 
 mod audit;
+mod before_walk;
 mod boot_loader;
 pub mod console;
 mod constructors;
@@ -15,11 +16,14 @@ mod outputs;
 mod report;
 mod reproduce;
 mod requests;
+mod run;
 pub mod sizes;
+mod stages;
 
 use c166_diag::Message;
 
-pub use link::{Host, Outcome, link};
+pub use link::link;
+pub use run::{Host, Outcome};
 
 /// Every message of every program, by number.
 pub fn catalogue() -> Vec<&'static Message> {

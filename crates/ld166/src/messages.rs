@@ -33,7 +33,16 @@ c166_diag::messages! {
          with the same windows. Their start-up code must load them from __lc_base_dpp0 to 2, or else the boot loader \
          needs -e with these labels. Hide the warning only if the functions use no near data or set the registers \
          themselves.";
+    LOST_AT_RESET = W 155, "noclear variable lies in a stack of the boot loader",
+        "The boot loader runs after every reset, so its stacks overwrite the variable before the application sees it. \
+         The locator keeps noclear variables off those stacks, unless they have a fixed address or no other room. A \
+         stack without a `size` takes the largest gap that is left, and so may cover all of a RAM.";
     ADDRESS_TOO_WIDE = E 223, "address does not fit the output format",
         "The address size after the format, as in -o app.hex:IHEX:2, is too small for the image. Leave it out to \
          get 32 bits.";
+    WALKER_IN_RAM = E 235, "start-up code needs what it has yet to copy or clear",
+        "RAM holds nothing until the copy table has been walked. But the code that walks it, or that runs between the \
+         reset and the walk, can reach a function or constant that the script sends to RAM, or a variable. The message \
+         shows the sections that lead there. Select the function or constant in an earlier group, which leaves it in \
+         ROM. Make the variable constant or noclear, or use it later.";
 }

@@ -40,7 +40,8 @@ huge_data: .dw 0
 /// Every form that has an operand which can be left to the linker.
 static FORMS: LazyLock<Vec<(Mnemonic, &Form)>> = LazyLock::new(|| {
     let all = Mnemonic::all().flat_map(|mnemonic| mnemonic.forms.iter().map(move |form| (mnemonic, form)));
-    let has_value = |form: &Form| form.slots.iter().flat_map(|slot| slot.fields()).any(|field| field.kind.is_value());
+    let is_open = |kind: FieldKind| kind.is_value() || kind == FieldKind::Count;
+    let has_value = |form: &Form| form.slots.iter().flat_map(|slot| slot.fields()).any(|field| is_open(field.kind));
     all.filter(|(_, form)| has_value(form)).collect()
 });
 

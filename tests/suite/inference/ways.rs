@@ -98,13 +98,14 @@ impl Subject {
 const SEGMENT: &[(u32, u32)] = &[(SHIFT_RIGHT, 16), (AND, 0xFF)];
 const OFFSET: &[(u32, u32)] = &[(AND, 0xFFFF)];
 
-pub const WAYS: [Way; 28] = [
+pub const WAYS: [Way; 29] = [
     Way { name: "data3", records: |it| it.immediate("data3", |slot| slot == Slot::Data3) },
     Way { name: "data4", records: |it| it.immediate("data4", |slot| matches!(slot, Slot::Data4 | Slot::ShiftCount)) },
     Way { name: "data8", records: |it| it.immediate("data8", |slot| slot == Slot::Data8) },
     Way { name: "masked data", records: |it| it.immediate("data8", |slot| matches!(slot, Slot::MaskedData(_))) },
     Way { name: "mask", records: |it| it.immediate("mask", |slot| matches!(slot, Slot::Mask(_))) },
     Way { name: "trap", records: |it| it.immediate("trap", |slot| slot == Slot::TrapNumber) },
+    Way { name: "count", records: |it| it.immediate("count", |slot| slot == Slot::Count) },
     Way { name: "MAC shift", records: |it| it.immediate("MAC shift", |slot| slot == Slot::MacShiftCount) },
     Way {
         name: "data16",

@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use c166_abi::Space;
 
-use super::chip;
 use super::model::*;
+use super::{bits, boot, chip};
 use crate::harness::Random;
 
 const WRITABLE: &[Kind] =
@@ -68,8 +68,23 @@ pub fn case(random: &mut Random) -> Case {
     }
     generator.rules_for_copies();
     generator.rules_for_what_is_left();
+    generator.rule_for_library();
     generator.connect();
     generator.case
+}
+
+/// A program without rules that has many bits.
+pub fn crowded_bits(random: &mut Random) -> Case {
+    Case { sections: bits::sections(random), copy_unit: 1, optimize: "cLtXY".into(), like: "4.0", ..Case::default() }
+}
+
+/// Gives some cleared bits an initial value. They can go on sharing their bytes, so none has a reason to move.
+pub fn give_bits_values(case: &mut Case, random: &mut Random) {
+    for section in case.sections.iter_mut().filter(|section| section.space == Space::Bit) {
+        if section.kind == Kind::Cleared && random.chance(10) {
+            section.kind = Kind::Initialised;
+        }
+    }
 }
 
 /// Lets some sections grow, and changes the content of others.
@@ -345,6 +360,15 @@ impl Generator<'_> {
         }
     }
 
+    /// It comes first, so that no other rule takes the same sections.
+    fn rule_for_library(&mut self) {
+        if self.random.chance(25) {
+            let (space, text, harm) = self.random.pick(&boot::RULES_FOR_LIBRARY);
+            self.case.layouts.insert(0, Layout { space, falls: false, statement: Statement::Decoy(text) });
+            self.case.harm = harm;
+        }
+    }
+
     /// Puts the option on `group`, on a group around it, or on one inside it.
     fn with_bare_load_addr(&mut self, mut group: Group, space: Space) -> Group {
         let bare = Group { name: self.name("g"), others: vec!["load_addr"], ..Group::default() };
@@ -385,6 +409,15 @@ impl Generator<'_> {
         self.case.wrapper = (!wrappers.is_empty() && self.random.chance(25)).then(|| self.random.pick(&wrappers));
         let code = matching(&self.case, &|section| section.space == Space::Code && section.kind == Kind::Constant);
         self.case.handlers = (1..24).zip(code).filter(|_| self.random.chance(40)).collect();
+
+        let can_be_read = |section: &Section| {
+            let is_defined = section.has_content() && section.treatment != Treatment::Clear
+                || section.kind == Kind::Cleared && section.treatment == Treatment::Natural;
+            let is_data = Space::Near < section.space && section.space != Space::Code;
+            is_defined && is_data && section.size > 0 && section.pointer.is_none() && section.is_referenced
+        };
+        let readable = matching(&self.case, &can_be_read);
+        self.case.read_early = (!readable.is_empty() && self.random.chance(15)).then(|| self.random.pick(&readable));
 
         let has_value = |section: &Section| {
             let is_set = matches!(section.treatment, Treatment::Natural | Treatment::Copy);

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use c166_abi::Space;
 
-/// The first has only the start-up code.
+/// The first has only `main`, and what start-up code calls before the walk.
 pub const OBJECTS: usize = 4;
 pub const HOOKS: usize = 3;
 
@@ -30,6 +30,18 @@ pub struct Case {
     pub no_rom_copy: bool,
     /// The version for `--like`.
     pub like: &'static str,
+    /// What the script's rule for the library can do to start-up.
+    pub harm: Harm,
+    /// The section of which start-up code reads a byte before the walk.
+    pub read_early: Option<usize>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Harm {
+    #[default]
+    None,
+    Possible,
+    Certain,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -105,6 +117,8 @@ pub enum Statement {
     SelectCopies(Range<usize>),
     /// The same, by the names of the originals, in a group with a `load_addr`.
     SelectForLoad(Range<usize>),
+    /// The same for one section, by its exact name.
+    SelectOneForLoad(usize),
     Stack(&'static str),
     Reserved {
         name: String,

@@ -80,7 +80,7 @@ fn extent<'i>(items: impl Iterator<Item = &'i Item> + Clone) -> Option<Range<u32
 }
 
 /// Near sections have their order by near addresses.
-fn rank(space: Space, bits: &Range<u32>) -> Range<u32> {
+pub fn rank(space: Space, bits: &Range<u32>) -> Range<u32> {
     let window = chip::DPP_PAGES.iter().position(|&page| (bits.start / 8).wrapping_sub(page) < 0x4000);
     match window.filter(|_| space == Space::Near) {
         Some(window) => {
@@ -156,6 +156,7 @@ impl Checker<'_> {
             {
                 self.selected(sections, true, true)
             }
+            (&Statement::SelectOneForLoad(index), Side::Load) => self.selected(&(index..index + 1), false, true),
             (Statement::Stack(name), Side::Run) => {
                 let stack = self.shown(name).ok_or(format!("there is no {name}"))?;
                 let size = self.case.stack_sizes.iter().find(|(placed, _)| placed == name).unwrap().1;
@@ -237,7 +238,9 @@ impl Checker<'_> {
             members.extend(self.members(statement, around)?);
         }
         let mut everything = members.concat();
-        let Some(all) = extent(everything.iter()) else { return Ok(everything) };
+        if everything.is_empty() {
+            return Ok(everything);
+        }
         for member in &mut members {
             member.retain(|item| !item.is_among_copies);
         }
@@ -291,8 +294,8 @@ impl Checker<'_> {
                 "{name} is out of order"
             );
         }
-        if is_arranged && group.contiguous && is_exact {
-            check_contiguous(name, space, &items)?;
+        if is_arranged && group.contiguous && (is_exact || space == Space::Bit) {
+            check_contiguous(name, space, &items, self.case.copy_unit)?;
         }
         if around.side == Side::Run {
             let page = chip::page_size(space).filter(|_| group.one_page).map(|page| page * 8);
@@ -308,11 +311,15 @@ impl Checker<'_> {
             );
         }
         // The labels of a group that only names ROM copies give those copies.
-        let only_loads = matches!(group.statements[..], [Statement::SelectForLoad(_)]);
+        let only_loads =
+            matches!(group.statements[..], [Statement::SelectForLoad(_) | Statement::SelectOneForLoad(_), ..]);
         if is_exact && (only_loads || around.side == Side::Run && group.load_addr.is_none() && !around.has_load_addr) {
             let [begin, end] = ["gb", "ge"].map(|side| self.linked.symbols[&format!("__lc_{side}_{name}")] * 8);
+            let lowest = everything.iter().min_by_key(|item| rank(space, &item.bits).start).map(|item| item.bits.start);
+            let highest =
+                everything.iter().max_by_key(|item| rank(space, &item.bits).end).map_or(0, |item| item.bits.end);
             require!(
-                begin == all.start && (all.end..all.end + 8 * self.case.copy_unit).contains(&end),
+                Some(begin) == lowest && (highest..highest + 8 * self.case.copy_unit).contains(&end),
                 "the labels of {name} are wrong"
             );
         }
@@ -410,15 +417,15 @@ impl Checker<'_> {
 }
 
 /// A gap is less than the largest alignment and copy unit together, unless a page ends in it.
-fn check_contiguous(name: &str, space: Space, items: &[Item]) -> Result<(), String> {
-    const LARGEST_PADDING: u32 = (16 + 4) * 8;
+fn check_contiguous(name: &str, space: Space, items: &[Item], copy_unit: u32) -> Result<(), String> {
+    let largest_padding = if space == Space::Bit { 16.max(8 * copy_unit) } else { (16 + 4) * 8 };
     const PAGE: u32 = 0x4000 * 8;
     let mut extents: Vec<_> = items.iter().map(|item| rank(space, &item.bits)).collect();
     extents.sort_by_key(|bits| bits.start);
     let mut end = extents[0].end;
     for bits in extents {
         require!(
-            bits.start < end + LARGEST_PADDING || end.saturating_sub(1) / PAGE != bits.start / PAGE,
+            bits.start < end + largest_padding || end.saturating_sub(1) / PAGE != bits.start / PAGE,
             "{name} is not contiguous"
         );
         end = end.max(bits.end);

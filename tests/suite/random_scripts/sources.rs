@@ -46,11 +46,17 @@ fn start_up_code(case: &Case) -> String {
     let stacks = ["user_stack", "system_stack", "hheap"]
         .into_iter()
         .flat_map(|name| ["ub", "ue"].map(|side| format!("__lc_{side}_{name}")));
-    let mut used: Vec<String> = stacks.chain(["__lc_copy_table".into()]).collect();
+    let mut used: Vec<String> = stacks.collect();
     for section in case.sections.iter().filter(|section| section.is_referenced) {
         used.push(section.symbol());
     }
-    let mut text = String::from("start .section code\n .global __cstart\n__cstart .proc far\n rets\n");
+    let mut text =
+        String::from(" .global _early, _main\n .extern __icall : far\nlib_early .section code\n_early .proc far\n");
+    if let Some(symbol) = case.read_early.map(|index| case.sections[index].symbol()) {
+        _ = writeln!(text, " exts #@seg({symbol}), #1\n movb rl0, @sof({symbol})");
+    }
+    text += " movw r1, #1\n rets\nlib_driver .section code\ndriver .proc far\n calls __icall\n rets\n";
+    text += "lib_main .section code\n_main .proc far\n calls driver\n rets\n";
     for name in used {
         _ = writeln!(text, " .extern {name} : huge\n .dl {name}");
     }
@@ -148,6 +154,7 @@ fn lines(case: &Case, statement: &Statement, depth: usize) -> String {
         Statement::Select { sections, .. } | Statement::SelectForLoad(sections) => {
             format!("select \"{}\";", wildcard(sections))
         }
+        Statement::SelectOneForLoad(index) => format!("select \"{}\";", case.sections[*index].name()),
         Statement::SelectCopies(sections) => format!("select \"\\[{}\\]\";", wildcard(sections)),
         Statement::Stack(name) => {
             let size = case.stack_sizes.iter().find(|(placed, _)| placed == name).unwrap().1;

@@ -130,6 +130,7 @@ fn first_value(case: &Case, index: usize, linked: &Linked) -> Option<Vec<u8>> {
 
 pub fn check(case: &Case, linked: &Linked) -> Result<Copies, String> {
     let (chip, mut copies) = (Chip::after_start_up(linked, case.copy_unit)?, Copies::new());
+    super::boot::check(linked, &chip.written.iter().map(|(&address, &(value, _))| (address, value)).collect())?;
     let mut may_load_ram = Vec::new();
     for (index, section) in case.sections.iter().enumerate() {
         let name = section.name();

@@ -3,7 +3,9 @@
 use std::ops::Range;
 
 use c166_abi::SectionFlags;
+use c166_abi::c_library::Routine;
 use c166_lsl::{Destination, Group};
+use c166_report::pairing::{Candidate, pair};
 use c166_report::{EarlierMap, printable};
 use c166_resolve::{ById, Id, Liveness, Root, SectionId, Target, equal_sections};
 use hashbrown::{HashMap, HashSet};
@@ -11,9 +13,8 @@ use hashbrown::{HashMap, HashSet};
 use super::demands::Demands;
 use super::select::Selection;
 use crate::bound::Bound;
-use crate::earlier::{self, Candidate};
 use crate::label::Of;
-use crate::rules::{Selected, SelectorId, arranges};
+use crate::rules::{Selected, SelectorId};
 
 /// Which duplicates to remove.
 #[derive(Clone, Copy)]
@@ -33,17 +34,6 @@ enum Sharing {
     /// The statement sends its sections to a place of their own, where a tool may patch a constant by its name.
     UnlessGlobalConstant,
     Freely,
-}
-
-/// The action and space of one of the C library's routines for the copy table.
-pub(crate) fn table_routine(name: &[u8]) -> Option<(&'static str, &'static str)> {
-    if name == b"_dcti_libc" {
-        return Some(("decompress", ""));
-    }
-    let rest = name.strip_prefix(b"_cptable_")?.strip_suffix(b"_libc")?;
-    let action = ["cpy", "clr"].into_iter().find(|action| rest.starts_with(action.as_bytes()))?;
-    let space = rest[action.len()..].strip_prefix(b"_")?;
-    Some((action, ["bit", "near", "shuge", "huge"].into_iter().find(|name| name.as_bytes() == space)?))
 }
 
 /// Whether a section that is kept for this reason may be located, measured or patched through the name that keeps it.
@@ -105,7 +95,7 @@ impl Folder<'_> {
                 Sharing::Freely => true,
             };
             // A routine for the copy table may yet lose its bytes.
-            if is_wanted && is_allowed && load.is_none() && table_routine(section.name).is_none() {
+            if is_wanted && is_allowed && load.is_none() && Routine::in_section(section.name).is_none() {
                 classes[id] = Some(run.map_or(0, |by| rules.selectors[by].node.index() as u32 + 1));
             }
         }
@@ -123,7 +113,7 @@ impl Folder<'_> {
         let mut places = places.into_iter().flatten().map(|placement| &placement.place);
         let counts_on_each_member = |group: &Group| {
             let is_labelled = group.name.as_ref().is_some_and(|name| self.demands.asks_for(Of::Group, name));
-            arranges(group) || is_labelled || group.attributes.is_some() || group.copy.is_some()
+            is_labelled || group.attributes.is_some() || group.copy.is_some()
         };
         let is_whole_memory = |range: &Range<u32>| {
             let mut maps = rules.script.target.memories.iter().flat_map(|memory| &memory.maps);
@@ -134,7 +124,8 @@ impl Folder<'_> {
                 && matches!(place, Destination::Areas(areas) if areas.iter().all(|area| is_whole_memory(&area.range)))
         };
         if !rules.is_wildcard(selector)
-            || rules.output_of(selector).is_some()
+            || rules.of(selector).output.is_some()
+            || rules.of(selector).arranged_by.is_some()
             || rules.groups_of(selector).any(counts_on_each_member)
             || places.clone().any(|place| matches!(place, Destination::Address(_)))
         {
@@ -153,19 +144,19 @@ impl Folder<'_> {
         let names: HashSet<_> = members.iter().map(|&id| printable(program.sections[id].name)).collect();
 
         let is_shown =
-            |id: SectionId| self.selections[id].run.is_none_or(|by| self.bound.rules.output_of(by).is_none());
+            |id: SectionId| self.selections[id].run.is_none_or(|by| self.bound.rules.of(by).output.is_none());
         let namesakes = self.liveness.kept().filter(|&id| names.contains(&printable(program.sections[id].name)));
         let candidates = namesakes.filter(|&id| is_shown(id)).map(|id| Candidate {
             id,
             name: program.sections[id].name,
-            origin: Some(program.origin_of(id)),
+            object: Some(program.origin_of(id).object_name()),
             size: program.sections[id].size,
             is_duplicate: later_members.contains(&id),
         });
         let listed: Vec<_> = map.sections.iter().filter(|section| names.contains(section.name.as_str())).collect();
         let defining = |symbol: &str| bindings.section_of_global(program.global_named(symbol.as_bytes())?);
         let mut former = FormerPlaces::default();
-        for (id, section) in earlier::pair(candidates, &listed, defining) {
+        for (id, section) in pair(candidates, &listed, defining) {
             former.addresses.insert(id, section.address);
             former.listed.insert(id);
         }

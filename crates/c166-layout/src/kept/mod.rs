@@ -15,15 +15,21 @@ use crate::rules::Loss;
 pub(crate) use attributes::attributes_of;
 pub(crate) use demands::Demands;
 pub use folding::Folding;
-pub(crate) use folding::table_routine;
 pub(crate) use select::{Selection, other_space};
+
+/// The map of `--layout-from`.
+#[derive(Clone, Copy)]
+pub struct Earlier<'m> {
+    pub map: &'m EarlierMap,
+    /// Otherwise the map is set aside, and serves only to tell what has moved.
+    pub binds: bool,
+}
 
 pub struct Kept<'a> {
     pub bound: &'a Bound<'a>,
     /// What became of each section, and why.
     pub liveness: Liveness,
-    /// The map of `--layout-from`.
-    pub earlier: Option<&'a EarlierMap>,
+    pub earlier: Option<Earlier<'a>>,
     pub(crate) selections: ById<SectionId, Selection>,
     /// For each select, the first section that it matched but did not get.
     pub(crate) losses: Vec<Loss<SectionId>>,
@@ -38,7 +44,7 @@ impl<'a> Kept<'a> {
         bound: &'a Bound<'a>,
         keep_all: bool,
         folding: Folding,
-        earlier: Option<&'a EarlierMap>,
+        earlier: Option<Earlier<'a>>,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Self {
         let mut liveness = Liveness::find(&bound.bindings, &roots::find(bound), &bound.templates, keep_all);
@@ -48,7 +54,7 @@ impl<'a> Kept<'a> {
         let demands = Demands::new(bound, &undefined);
         let select::Outcome { selections, losses } = select::inputs(bound, &liveness, diagnostics);
         let folder = folding::Folder { bound, liveness: &liveness, selections: &selections, demands: &demands };
-        for (duplicate, stand_in) in folder.duplicates(folding, earlier) {
+        for (duplicate, stand_in) in folder.duplicates(folding, earlier.filter(|it| it.binds).map(|it| it.map)) {
             liveness.fates[duplicate] = Fate::Duplicate(stand_in);
         }
         Self { bound, liveness, earlier, selections, losses, demands, undefined }

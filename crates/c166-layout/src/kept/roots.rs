@@ -1,13 +1,12 @@
 //! What the script and the command line keep from being removed.
 
-use c166_lsl::{Query, Subject};
+use c166_lsl::{Query, SelectIndex, Subject};
 use c166_resolve::{GlobalId, Root, SectionId};
 use hashbrown::HashSet;
 
 use super::attributes::attributes_of;
 use crate::bound::{Bound, handler_of};
 use crate::label::{Label, as_in_label};
-use crate::select_index::SelectIndex;
 
 pub(super) fn find(bound: &Bound<'_>) -> Vec<(SectionId, Root)> {
     let mut roots = holding_named_symbols(bound);
@@ -66,7 +65,7 @@ fn measured_or_labelled(bound: &Bound<'_>) -> Vec<SectionId> {
 /// of that name: lk166 removes its unreferenced namesakes.
 fn selected(bound: &Bound<'_>) -> Vec<(SectionId, Root)> {
     let (program, rules) = (bound.program, &bound.rules);
-    let index = SelectIndex::new(rules.selects().filter(|&(id, _)| !rules.is_wildcard(id) || rules.protects(id)));
+    let index = SelectIndex::new(rules.selects().filter(|&(id, _)| !rules.is_wildcard(id) || rules.of(id).protects));
     let mut has_kept_one = rules.selectors.each(false);
     let (mut roots, mut matching) = (Vec::new(), Vec::new());
     for (id, section) in program.sections.with_ids() {
@@ -78,7 +77,7 @@ fn selected(bound: &Bound<'_>) -> Vec<(SectionId, Root)> {
             if !rules.is_wildcard(selector) && !std::mem::replace(&mut has_kept_one[selector], true) {
                 roots.push((id, Root::Named));
             }
-            if rules.protects(selector) {
+            if rules.of(selector).protects {
                 roots.push((id, Root::Protected));
             }
         }

@@ -4,14 +4,14 @@ use std::collections::BTreeMap;
 
 use c166_abi::Space;
 use c166_diag::Diagnostic;
-use c166_lsl::{Attributes, Group, MemoryKind, Select};
+use c166_lsl::{Attributes, MemoryKind, Select, SelectIndex};
 use c166_resolve::{ById, Liveness, SectionId};
 
 use super::attributes::attributes_of;
 use crate::bound::Bound;
 use crate::messages::{OTHER_SPACE, SELECTS_ABSOLUTE};
+use crate::rule::Places;
 use crate::rules::{Loss, Rules, Selected, SelectorId, is_catch_all};
-use crate::select_index::SelectIndex;
 
 /// The statements that apply to an input section.
 #[derive(Clone, Copy, Default)]
@@ -47,7 +47,7 @@ pub(super) fn inputs(bound: &Bound<'_>, liveness: &Liveness, diagnostics: &mut V
         matching.retain(|(_, select)| select.attributes.admits(attributes));
         takers.clear();
         takers.extend(matching.iter().map(|&(by, _)| by).filter(|&by| rules.space_of(by) == section.space));
-        takers.retain(|&by| !rules.is_for_copies_only(by));
+        takers.retain(|&by| rules.of(by).places != Places::OnlyCopies);
         takers.sort_unstable();
         if section.absolute_address().is_some() {
             findings.note_absolute(id, &takers);
@@ -68,33 +68,33 @@ fn choose(rules: &Rules<'_>, takers: &[SelectorId], attributes: Attributes) -> S
     let Some((&first, later)) = takers.split_first() else { return Selection::default() };
     let mut later = later.iter().copied();
     let is_writable = attributes.contains(Attributes::WRITE);
-    if rules.only_loads(first) {
+    if rules.of(first).only_loads() {
         if let Some(run) = later.find(|&later| takes_over(rules, first, later, is_writable)) {
             return Selection { run: Some(run), load: Some(first) };
         }
-    } else if !is_writable && !rules.makes_writable(first) && later.len() > 0 {
+    } else if !is_writable && !rules.of(first).makes_writable && later.len() > 0 {
         // Nothing but a later `copy` or `+w` can get a constant into RAM.
-        let load = later.find(|&later| rules.only_loads(later) && rules.makes_writable(later));
-        return Selection { run: Some(first), load: load.filter(|_| rules.runs_only_in(first, MemoryKind::Ram)) };
+        let load = later.find(|&later| rules.of(later).only_loads() && rules.of(later).makes_writable);
+        return Selection { run: Some(first), load: load.filter(|_| rules.of(first).runs_in == Some(MemoryKind::Ram)) };
     }
     Selection { run: Some(first), load: None }
 }
 
 /// Whether `later` says where a section runs whose ROM copy `first` places.
 fn takes_over(rules: &Rules<'_>, first: SelectorId, later: SelectorId, is_writable: bool) -> bool {
-    let has = |selector, test: fn(&Group) -> bool| rules.groups_of(selector).any(test);
-    let runs_in_ram = is_writable || rules.makes_writable(first) || rules.makes_writable(later);
-    if !runs_in_ram || rules.runs_only_in(later, MemoryKind::Rom) || has(first, |group| group.overlay) {
+    let (loading, rule) = (rules.of(first), rules.of(later));
+    let runs_in_ram = is_writable || loading.makes_writable || rule.makes_writable;
+    if !runs_in_ram || rule.runs_in == Some(MemoryKind::Rom) || loading.overlay {
         return false;
     }
-    let has_run_rule = has(later, |group| group.run_addr.is_some() || group.copy.is_some() || group.overlay);
+    let has_run_rule = rule.run_addr.is_some() || rule.copy.is_some() || rule.overlay;
     if rules.is_catch_all(later) {
         // A select of whatever is left does not reach for what an earlier group has given more than an address.
-        let is_copied = is_writable || has(later, |group| group.copy == Some(true) || group.overlay);
-        return has_run_rule && is_copied && !has(first, |group| group.copy.is_some() || group.attributes.is_some());
+        let has_more = loading.copy.is_some() || rules.groups_of(first).any(|group| group.attributes.is_some());
+        return has_run_rule && (is_writable || rule.copy == Some(true) || rule.overlay) && !has_more;
     }
-    let has_say = rules.output_of(later).is_some() || has(later, |_| true) && !rules.only_loads(later);
-    has_run_rule || has_say || !is_writable && rules.makes_writable(later)
+    let has_say = rule.output.is_some() || rules.groups_of(later).next().is_some() && !rule.only_loads();
+    has_run_rule || has_say || !is_writable && rule.makes_writable
 }
 
 /// The kept sections that `select` names, in any space, and all that they refer to.
@@ -138,7 +138,7 @@ impl Findings<'_> {
     fn note_absolute(&mut self, section: SectionId, takers: &[SelectorId]) {
         let is_writable = attributes_of(&self.bound.program.sections[section]).contains(Attributes::WRITE);
         for &selector in takers {
-            let gets_copy = is_writable && self.bound.rules.only_loads(selector);
+            let gets_copy = is_writable && self.bound.rules.of(selector).only_loads();
             if !gets_copy && self.is_particular(selector) && self.liveness.fates[section].is_kept() {
                 self.absolute.push((selector, section));
             }
@@ -149,7 +149,7 @@ impl Findings<'_> {
         let (rules, Some(winner)) = (&self.bound.rules, run) else { return };
         let is_writable = attributes_of(&self.bound.program.sections[section]).contains(Attributes::WRITE);
         for &loser in takers.iter().filter(|&&taker| taker != winner && Some(taker) != load) {
-            let loser = match rules.only_loads(loser) {
+            let loser = match rules.of(loser).only_loads() {
                 false => Selected::run(loser),
                 // It may still get the ROM copy.
                 true if is_writable => continue,
@@ -169,7 +169,7 @@ impl Findings<'_> {
         let rules = &self.bound.rules;
         // A removed section matters only to a select that would have kept it.
         let is_kept = self.liveness.fates[section].is_kept();
-        let sees_it = |selector| is_kept || !rules.is_wildcard(selector) || rules.protects(selector);
+        let sees_it = |selector| is_kept || !rules.is_wildcard(selector) || rules.of(selector).protects;
         let is_served = match selection.run {
             Some(taker) => !rules.is_catch_all(taker),
             None => takers.iter().any(|&taker| sees_it(taker)),

@@ -1,13 +1,13 @@
 //! The values of the symbols that the script assigns.
 
-use std::ops::Range;
-
+use c166_abi::{BitAddress, Space};
 use c166_diag::Diagnostic;
+use c166_locate::bits::BITS;
 use c166_lsl::{Assignment, Query, Subject};
 use c166_object::BStr;
 use hashbrown::HashMap;
 
-use super::group_extents::GroupExtents;
+use super::group_extents::{Extent, GroupExtents};
 use super::labels::UnitsByLabel;
 use super::layout::{Address, Layout, MadeSymbol};
 use super::undefined::{is_defined, with_suggestion};
@@ -41,6 +41,7 @@ pub(super) fn define(layout: &mut Layout<'_>, groups: &GroupExtents<'_>, diagnos
             Step::Evaluate(assignment) => {
                 // A failed assignment counts as 0, so that it gives one message and not one for each use.
                 let mut symbol = MadeSymbol::absolute(BStr::new(&assignment.symbol), Address::Byte(0));
+                symbol.counts_bits = assignment.counts_bits;
                 if diagnostics.len() < enough {
                     match (Evaluation { layout, groups, by_label: &by_label }).value_of(assignment) {
                         Ok((address, is_end)) => (symbol.address, symbol.is_end) = (address, is_end),
@@ -63,7 +64,11 @@ impl Evaluation<'_> {
     /// The value, and whether it marks an end. Another name for a symbol is a bit or an end if that is.
     fn value_of(&self, assignment: &Assignment) -> Result<(Address, bool), Diagnostic> {
         let (layout, script) = (self.layout, self.layout.script());
-        let value = script.evaluate(&assignment.value, &mut |query: &Query| self.answer(query))?;
+        let with_bits_moved = |by: i64| {
+            let mut answer = |query: &Query| Ok(self.answer(query)? + if self.is_bit(query) { by } else { 0 });
+            script.evaluate(&assignment.value, &mut answer)
+        };
+        let value = with_bits_moved(0)?;
         if let Some(other) = assignment.value.symbol()
             && let Some(address) = layout.symbol_address(other)
         {
@@ -81,7 +86,21 @@ impl Evaluation<'_> {
                 BAD_ASSIGNMENT.says(format!("the value {value:#x} of {} does not fit 32 bits", assignment.symbol));
             error.at(script.excerpts(assignment.span))
         })?;
-        Ok((Address::Byte(number), false))
+        // A bit plus a number is a bit, and the distance of two bits is a number. Only the first moves with the bits.
+        let is_bit = with_bits_moved(BITS.into()).is_ok_and(|moved| moved.checked_sub(value) == Some(BITS.into()));
+        if is_bit && number > BITS {
+            let text = format!("{} would be bit {value}, but there are only {BITS}", assignment.symbol);
+            return Err(BAD_ASSIGNMENT.says(text).at(script.excerpts(assignment.span)));
+        }
+        Ok((if is_bit { Address::Bit(BitAddress(number)) } else { Address::Byte(number) }, false))
+    }
+
+    fn is_bit(&self, query: &Query) -> bool {
+        match query {
+            Query::Symbol(name) => matches!(self.layout.symbol_address(name), Some(Address::Bit(_))),
+            Query::AddressOf(subject) => self.extent(subject).is_ok_and(|extent| extent.space == Space::Bit),
+            Query::Exists(_) | Query::SizeOf(_) => false,
+        }
     }
 
     fn answer(&self, query: &Query) -> Result<i64, Diagnostic> {
@@ -89,7 +108,7 @@ impl Evaluation<'_> {
             Query::Exists(name) => self.layout.units.kept.bound.exists(name).into(),
             Query::Symbol(name) => self.symbol(name)?.into(),
             Query::AddressOf(subject) => self.extent(subject)?.start.into(),
-            Query::SizeOf(subject) => self.extent(subject)?.len() as i64,
+            Query::SizeOf(subject) => self.extent(subject)?.in_own_space(self.layout.script().target.dpp).len() as i64,
         })
     }
 
@@ -109,7 +128,7 @@ impl Evaluation<'_> {
         }
     }
 
-    fn extent(&self, subject: &Subject) -> Result<Range<u32>, Diagnostic> {
+    fn extent(&self, subject: &Subject) -> Result<Extent, Diagnostic> {
         let units = self.layout.units;
         match subject {
             Subject::Section(name) => {
@@ -119,10 +138,12 @@ impl Evaluation<'_> {
                     return Err(UNKNOWN_SUBJECT.says(format!("no section {name} is linked")).suggest(name, names));
                 };
                 // A unit without an address is reported already.
-                Ok(self.layout.spot(id).map_or(0..units[id].size, |spot| spot.address..spot.end()))
+                let start = self.layout.spot(id).map_or(0, |spot| spot.address);
+                let space = if units[id].space == Space::Bit { Space::Bit } else { Space::Huge };
+                Ok(Extent { start, end: start.saturating_add(self.layout.size(id)), space })
             }
             Subject::Group(name) => match self.groups.get(name.as_str()) {
-                Some(extent) => Ok(extent.addresses.clone()),
+                Some(&extent) => Ok(extent),
                 None => Err(UNKNOWN_SUBJECT.says(format!("group {name} is in a branch of an if that is not taken"))),
             },
         }

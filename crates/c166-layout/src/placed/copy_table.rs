@@ -1,5 +1,6 @@
 //! The entries of the table that start-up code walks to give variables their first values.
 
+use c166_abi::c_library::Action;
 use c166_abi::{PAGE_SIZE, SEGMENT_SIZE, Space};
 
 use crate::units::{UnitId, Units};
@@ -42,6 +43,15 @@ pub(super) fn entries(
         }
     }
     (entries, without_address)
+}
+
+/// A huge pointer reaches the same bytes.
+pub(super) fn avoid_space_code(units: &Units<'_>, entries: &mut [TableEntry]) {
+    for entry in entries.iter_mut().filter(|entry| entry.space == Space::Code) {
+        if !units.walker_takes_code(if entry.source.is_some() { Action::Copy } else { Action::Clear }) {
+            entry.space = Space::Huge;
+        }
+    }
 }
 
 impl TableEntry {

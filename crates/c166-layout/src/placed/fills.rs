@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use c166_abi::Space;
+use c166_abi::{Space, joined, without};
 use c166_diag::Diagnostic;
 use c166_locate::Gap;
-use c166_lsl::{Device, MemoryKind, Span};
+use c166_lsl::{MemoryKind, Span};
 use c166_object::BStr;
 
 use super::groups::GapPattern;
@@ -28,18 +28,6 @@ pub(super) struct Unfillable {
     pub cause: String,
 }
 
-/// The parts of `range` that none of the sorted `taken` ranges covers.
-fn gaps(range: Range<u32>, taken: &[Range<u32>]) -> Vec<Range<u32>> {
-    let (mut gaps, mut next) = (Vec::new(), range.start);
-    for taken in taken.iter().take_while(|taken| taken.start < range.end) {
-        gaps.push(next..taken.start);
-        next = next.max(taken.end);
-    }
-    gaps.push(next..range.end);
-    gaps.retain(|gap| !gap.is_empty());
-    gaps
-}
-
 pub(super) fn of_groups<'a>(units: &Units<'_>, gaps: &[Gap], patterns: &[GapPattern<'a>]) -> Vec<Wanted<'a>> {
     let wanted = |gap: &Gap| {
         let (pattern, span) = patterns[gap.group.index()]?;
@@ -58,14 +46,15 @@ pub(super) fn add_those_of_script(
     let (units, target) = (layout.units, &layout.script().target);
     let mut in_ram = Vec::new();
     let mut fill = |layout: &mut Layout<'_>, Wanted { gap, pattern, origin, span }| {
-        let is_rom =
-            layout.memory_at(gap.start).is_some_and(|(memory, _)| target.memory(memory).kind != MemoryKind::Ram);
-        if is_rom || units.options.non_romable {
-            add(layout, gap, pattern, origin);
-        } else if !in_ram.contains(&span) {
-            in_ram.push(span);
-            let text = format!("the gap at {:#x} is not filled, as the image holds only ROM", gap.start);
-            diagnostics.push(units.no_effect(span, text));
+        for stretch in target.stretches(gap) {
+            if stretch.kind != MemoryKind::Ram || units.options.non_romable {
+                add(layout, stretch.addresses, pattern, origin);
+            } else if !in_ram.contains(&span) {
+                in_ram.push(span);
+                let text =
+                    format!("the gap at {:#x} is not filled, as the image holds only ROM", stretch.addresses.start);
+                diagnostics.push(units.no_effect(span, text));
+            }
         }
     };
     for wanted in of_groups {
@@ -77,7 +66,7 @@ pub(super) fn add_those_of_script(
     for (id, unit) in open {
         if let (&Kind::Reserved { fill: pattern @ [_, ..], span, .. }, Some(bytes)) = (&unit.kind, layout.bytes(id)) {
             let taken = taken_bytes(layout, |other| !other.only_reserves());
-            for gap in gaps(bytes.clone(), &taken) {
+            for gap in without(bytes.clone(), &taken) {
                 fill(layout, Wanted { gap, pattern, origin: bytes.start, span });
             }
         }
@@ -86,7 +75,7 @@ pub(super) fn add_those_of_script(
         let Some(pattern) = &memory.fill else { continue };
         let taken = taken_bytes(layout, |_| true);
         for map in memory.maps.iter().filter(|map| !map.mirror) {
-            for gap in gaps(map.range(), &taken) {
+            for gap in without(map.range(), &taken) {
                 add(layout, gap, pattern, map.linear.0.wrapping_sub(map.offset));
             }
         }
@@ -98,14 +87,14 @@ pub(super) fn unloaded(layout: &Layout<'_>, range: Range<u32>) -> Vec<Range<u32>
     let mut loaded: Vec<_> =
         layout.all().filter(|(_, unit)| unit.is_loaded()).filter_map(|(id, _)| layout.bytes(id)).collect();
     loaded.sort_unstable_by_key(|bytes| bytes.start);
-    gaps(range, &loaded)
+    without(range, &loaded)
 }
 
 /// Fills the rising `holes` with `byte`, if all of them are ROM that nothing else has a claim to.
 pub(super) fn fill(layout: &mut Layout<'_>, holes: &[Range<u32>], byte: u8) -> Result<(), Unfillable> {
     let target = &layout.script().target;
     for (id, _) in layout.all() {
-        for bytes in layout.bytes(id).into_iter().flat_map(|bytes| with_mirrors(target, bytes)) {
+        for bytes in layout.bytes(id).into_iter().flat_map(|bytes| target.with_mirrors(bytes)) {
             let next = holes.get(holes.partition_point(|hole| hole.end <= bytes.start));
             if let Some(hole) = next.filter(|hole| hole.start < bytes.end) {
                 let cause = format!("belongs to {}, which ends at {:#x}", layout.describe(id), bytes.end);
@@ -113,11 +102,11 @@ pub(super) fn fill(layout: &mut Layout<'_>, holes: &[Range<u32>], byte: u8) -> R
             }
         }
     }
-    let roms = target.memories.iter().filter(|memory| memory.kind != MemoryKind::Ram);
-    let mut rom: Vec<_> = roms.flat_map(|memory| &memory.maps).map(|map| map.range()).collect();
-    rom.sort_unstable_by_key(|range| range.start);
-    if let Some(outside) = holes.iter().flat_map(|hole| gaps(hole.clone(), &rom)).next() {
-        return Err(Unfillable { address: outside.start, cause: "is not ROM".into() });
+    for hole in holes {
+        let rom = target.stretches(hole.clone()).filter(|stretch| stretch.kind != MemoryKind::Ram);
+        if let Some(outside) = without(hole.clone(), &joined(rom.map(|stretch| stretch.addresses).collect())).first() {
+            return Err(Unfillable { address: outside.start, cause: "is not ROM".into() });
+        }
     }
     for hole in holes {
         add(layout, hole.clone(), &[byte], 0);
@@ -128,26 +117,9 @@ pub(super) fn fill(layout: &mut Layout<'_>, holes: &[Range<u32>], byte: u8) -> R
 /// The sorted addresses of the units that `counts`, in every view of their memory.
 fn taken_bytes(layout: &Layout<'_>, counts: impl Fn(&Unit<'_>) -> bool) -> Vec<Range<u32>> {
     let bytes = layout.all().filter(|(_, unit)| counts(unit)).filter_map(|(id, _)| layout.bytes(id));
-    let mut taken: Vec<_> = bytes.flat_map(|bytes| with_mirrors(&layout.script().target, bytes)).collect();
+    let mut taken: Vec<_> = bytes.flat_map(|bytes| layout.script().target.with_mirrors(bytes)).collect();
     taken.sort_unstable_by_key(|bytes| bytes.start);
     taken
-}
-
-/// `bytes`, and the other addresses at which the bus shows them.
-fn with_mirrors(target: &Device, bytes: Range<u32>) -> Vec<Range<u32>> {
-    let mut views = vec![bytes.clone()];
-    for memory in target.memories.iter().filter(|memory| memory.maps.iter().any(|map| map.mirror)) {
-        for from in &memory.maps {
-            let offset = |address: u32| from.offset + address.saturating_sub(from.linear.0).min(from.size);
-            let offsets = offset(bytes.start)..offset(bytes.end);
-            views.extend(memory.maps.iter().map(|to| {
-                let address = |offset: u32| to.linear.0 + offset.saturating_sub(to.offset).min(to.size);
-                address(offsets.start)..address(offsets.end)
-            }));
-        }
-    }
-    views.retain(|view| !view.is_empty());
-    views
 }
 
 /// `pattern` repeats from the address `origin` on.

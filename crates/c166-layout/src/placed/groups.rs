@@ -8,6 +8,7 @@ use c166_resolve::ById;
 
 use super::requests::{Translation, add_rule, address_in, direction, rule_of_group};
 use crate::messages::{NOT_IN_SPACE, PAGE_CONFLICT};
+use crate::rule::Places;
 use crate::rules::{Entry, NodeId, Rules, SelectorId, Side};
 use crate::units::UnitId;
 
@@ -73,10 +74,9 @@ impl<'p, 'a: 'p> Builder<'_, 'p, 'a> {
         let members = self.members(id, side);
         let firsts = self.firsts(&members)?;
         let space = self.translation.spaces[firsts.unit];
-        let any_around = |test: fn(&c166_lsl::Group) -> bool| rules.groups_at(id).any(test);
         // A group passes its order on to ROM copies only with a `load_addr`, and its page only if it stands for them.
-        let has_page = !self.translation.units[firsts.unit].is_copy_by_load() || any_around(|group| group.of_copies);
-        let has_order = has_page || any_around(|group| group.load_addr.is_some());
+        let has_page = !self.translation.units[firsts.unit].is_copy_by_load() || node.rule.places == Places::OnlyCopies;
+        let has_order = has_page || node.rule.places != Places::Originals;
         let packing = if !has_order {
             Packing::Loose
         } else if group.overlay && side == Side::Run {
@@ -91,7 +91,7 @@ impl<'p, 'a: 'p> Builder<'_, 'p, 'a> {
         let built = Group {
             name: group.name.as_deref().unwrap_or_default(),
             members,
-            ordered: has_order && packing != Packing::Overlay && any_around(|group| group.ordered),
+            ordered: has_order && packing != Packing::Overlay && node.rule.ordered,
             packing,
             page: group.page.filter(|_| has_page).and_then(|page| self.page(id, group, page, space)),
             align: group.align.filter(|_| node.space != Space::Bit).unwrap_or(1),

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use c166_abi::{SectionFlags, Space};
+use c166_abi::SectionFlags;
 use c166_diag::Diagnostic;
 use c166_lsl::{AllowedRanges, Direction, MemoryKind, Stack, StackKind};
 
@@ -32,7 +32,7 @@ pub(super) fn check(layout: &Layout<'_>, diagnostics: &mut Vec<Diagnostic>) {
                 let section = &units.program().sections[section];
                 if section.flags.contains(SectionFlags::EXEC) {
                     code()
-                } else if section.space == Space::Iram && is_register_bank(section) {
+                } else if section.is_register_bank() {
                     outside(
                         &rules.register_banks,
                         "a register bank must lie in",
@@ -52,11 +52,6 @@ pub(super) fn check(layout: &Layout<'_>, diagnostics: &mut Vec<Diagnostic>) {
     diagnostics.extend(content_in_reserved_sectors(layout));
 }
 
-/// All objects that use one bank share it, so it is a max section. The compiler's names for banks end in `_rb`.
-fn is_register_bank(section: &c166_resolve::Section<'_>) -> bool {
-    section.flags.contains(SectionFlags::MAX) || section.name.ends_with(b"_rb")
-}
-
 fn outside(allowed: &AllowedRanges, bytes: &Range<u32>, rule: &str, hint: &'static str) -> Option<Breach> {
     if allowed.hold(bytes) {
         return None;
@@ -67,7 +62,7 @@ fn outside(allowed: &AllowedRanges, bytes: &Range<u32>, rule: &str, hint: &'stat
 
 fn stack(layout: &Layout<'_>, stack: &Stack, bytes: &Range<u32>) -> Option<Breach> {
     let (target, rules) = (&layout.script().target, &layout.script().target.hardware);
-    if layout.memory_at(bytes.start).is_some_and(|(memory, _)| target.memory(memory).kind == MemoryKind::Rom) {
+    if target.stretches(bytes.clone()).any(|stretch| stretch.kind == MemoryKind::Rom) {
         return Some(Breach {
             text: "that is ROM".into(),
             hint: "select the stack in an earlier group, which leaves it in RAM",

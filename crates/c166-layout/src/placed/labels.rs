@@ -77,10 +77,10 @@ pub(super) fn define<'a>(layout: &mut Layout<'a>, groups: &GroupExtents<'_>, dia
 
     for name in units.rules().nodes.iter().filter_map(|node| node.group?.name.as_deref()) {
         let extent = &groups[name];
-        for (side, address) in [("gb", extent.addresses.start), ("ge", extent.addresses.end)] {
+        for (side, address) in [("gb", extent.start), ("ge", extent.end)] {
             let label = owned_name([PREFIX.as_bytes(), side.as_bytes(), b"_", &as_in_label(name.as_bytes())].concat());
             let symbol = MadeSymbol::absolute(label, Address::in_space(extent.space, address));
-            offer(layout, MadeSymbol { is_end: address > extent.addresses.start, ..symbol });
+            offer(layout, MadeSymbol { is_end: address != extent.start, ..symbol });
         }
     }
     define_those_of_vectors(layout);
@@ -107,6 +107,7 @@ fn label_of_unit<'a>(layout: &Layout<'a>, symbol: &'a [u8], label: Label<'_>, na
         // As in lk166's files, only a label that names a section lies in it.
         unit: (symbol != COPY_TABLE).then_some(id),
         is_end: length > 0,
+        counts_bits: false,
     })
 }
 

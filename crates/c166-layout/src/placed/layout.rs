@@ -42,11 +42,13 @@ pub struct MadeSymbol<'a> {
     pub unit: Option<UnitId>,
     /// It is the address behind the last byte of something.
     pub is_end: bool,
+    /// It is a plain number, but means the bit of that number where an object asks for a bit.
+    pub counts_bits: bool,
 }
 
 impl<'a> MadeSymbol<'a> {
     pub(super) fn absolute(name: impl Into<Cow<'a, BStr>>, address: Address) -> Self {
-        Self { name: name.into(), address, unit: None, is_end: false }
+        Self { name: name.into(), address, unit: None, is_end: false, counts_bits: false }
     }
 }
 
@@ -113,11 +115,17 @@ impl<'a> Layout<'a> {
             let address = spots[id]?.address.wrapping_add(if emptied { 0 } else { piece.offset });
             Some(PieceStart { address, space: units[id].space, emptied })
         };
+        let mut unplaced: Vec<_> =
+            solution.unplaced.iter().map(|left| (translation.unit_of(left.request), left.cause)).collect();
+        if let Some(cause) = units.lack_of_bits {
+            let is_left = |&id: &UnitId| units[id].space == Space::Bit && units[id].inside.is_none();
+            unplaced.extend(units.all.ids().filter(is_left).map(|id| (id, cause)));
+        }
         Self {
             units,
             symbols: Vec::new(),
             steps: solution.steps.iter().map(|step| (translation.unit_of(step.request), step.kind)).collect(),
-            unplaced: solution.unplaced.iter().map(|left| (translation.unit_of(left.request), left.cause)).collect(),
+            unplaced,
             searched: solution.searched,
             fills: Vec::new(),
             made_for: units.program().globals().each(None),
@@ -200,10 +208,8 @@ impl<'a> Layout<'a> {
 
     /// The memory at a linear address, and the offset in it.
     pub fn memory_at(&self, address: u32) -> Option<(MemoryId, u32)> {
-        self.script().target.memories.iter().enumerate().find_map(|(index, memory)| {
-            let map = memory.maps.iter().find(|map| map.range().contains(&address))?;
-            Some((MemoryId(index), map.offset + (address - map.linear.0)))
-        })
+        let stretch = self.script().target.stretches(address..address.saturating_add(1)).next()?;
+        Some((stretch.memory, stretch.offset))
     }
 
     /// Where the unit was allowed to lie, in the addresses of its space, and under which page rule.

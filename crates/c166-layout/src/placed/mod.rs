@@ -19,6 +19,7 @@ mod undefined;
 use std::ops::Range;
 
 use c166_diag::Diagnostic;
+use c166_locate::{Cause, cannot_locate};
 use c166_resolve::ById;
 
 use crate::messages::TABLE_TOO_SMALL;
@@ -80,7 +81,13 @@ pub fn place<'a>(
         let (entries, without_address) = copy_table::entries(units, &needs_entry, options.compress_copy_table, extent);
         table_size(entries.len() + without_address)
     };
-    let solution = c166_locate::locate(&problem, &mut size_of_table);
+    let mut solution = c166_locate::locate(&problem, &mut size_of_table);
+    // Most retained variables miss a boot loader's stacks anyway, and then nothing moves for their sake.
+    if solution.errors.is_empty() && translation.protect_retained(&mut problem, &solution.spots) {
+        solution = Some(c166_locate::locate(&problem, &mut size_of_table))
+            .filter(|it| it.errors.is_empty())
+            .unwrap_or(solution);
+    }
     drop(problem);
     let group_gaps = fills::of_groups(units, &solution.gaps, &gap_patterns);
 
@@ -99,13 +106,17 @@ pub fn place<'a>(
         }
     }
     let is_solved = solution.errors.is_empty();
+    if !is_solved && units.bits_may_be_in_the_way {
+        diagnostics.push(cannot_locate("the bits beside the other sections of their RAM", Cause::SearchGaveUp));
+    }
     diagnostics.extend(solution.errors);
     moves::tell(&layout, diagnostics);
 
     let spots: Option<ById<UnitId, Spot>> = layout.all().map(|(id, _)| layout.spot(id)).collect();
     let Some(spots) = spots.filter(|_| is_solved) else { return Err(Unplaced { layout: Box::new(layout) }) };
     let extent = |id| Some((spots[id].address, spots[id].size));
-    let (copy_table, _) = copy_table::entries(units, &needs_entry, options.compress_copy_table, extent);
+    let (mut copy_table, _) = copy_table::entries(units, &needs_entry, options.compress_copy_table, extent);
+    copy_table::avoid_space_code(units, &mut copy_table);
     if let Some(table) = units.copy_table.filter(|&table| spots[table].size < table_size(copy_table.len())) {
         let text = format!(
             "the copy table has {} bytes, which cannot hold its {} entries",

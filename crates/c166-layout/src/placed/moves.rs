@@ -9,7 +9,7 @@ use crate::messages::MOVED;
 use crate::units::UnitId;
 
 pub(super) fn tell(layout: &Layout<'_>, diagnostics: &mut Vec<Diagnostic>) {
-    let Some(map) = layout.units.kept.earlier else { return };
+    let Some(map) = layout.units.kept.earlier.map(|earlier| earlier.map) else { return };
     for &(id, pin) in &layout.units.former_places {
         if let Some(spot) = layout.spot(id).filter(|spot| spot.address != pin.address && spot.size > 0) {
             let text = format!("{} moved from {:#x} to {:#x}", layout.describe(id), pin.address, spot.address);

@@ -7,6 +7,7 @@ use c166_resolve::ById;
 use hashbrown::HashMap;
 
 use crate::messages::PAGE_CONFLICT;
+use crate::rule::Places;
 use crate::rules::{Rules, SelectorId};
 use crate::units::{Kind, UnitId, Units};
 
@@ -36,7 +37,8 @@ impl PageRules {
         let mut rule = |id: UnitId| {
             let unit = &units[id];
             // The page rules of a group that places originals too do not carry over to their copies.
-            let selector = unit.selector().filter(|&by| !unit.is_copy_by_load() || rules.is_for_copies_only(by));
+            let selector =
+                unit.selector().filter(|&by| !unit.is_copy_by_load() || rules.of(by).places == Places::OnlyCopies);
             let own = own_page_size(units, id);
             let causes = Causes { space: unit.space, selector, own, paged_table: paged_table == Some(id) };
             *known.entry(causes).or_insert_with(|| {

@@ -139,7 +139,8 @@ fn empty_problem(script: &Script, options: c166_locate::Strategy) -> Problem<'_>
 
 impl<'a> Translation<'a> {
     pub fn new(units: &'a Units<'a>, diagnostics: &mut Vec<Diagnostic>) -> Self {
-        let requested: Vec<_> = units.all.ids().filter(|&id| units[id].inside.is_none()).collect();
+        let requested: Vec<_> =
+            units.all.ids().filter(|&id| units[id].inside.is_none() && units[id].space != Space::Bit).collect();
         let mut request_of = units.all.each(None);
         for (&id, request) in requested.iter().zip(0..) {
             request_of[id] = Some(RequestId(request));
@@ -220,7 +221,10 @@ impl<'a> Translation<'a> {
             }
             problem.requests.push(Request { rule, ..self.request(id) });
         }
-        for &(id, Pin { address, size }) in &units.pins {
+        let binds = units.kept.earlier.is_some_and(|earlier| earlier.binds);
+        for &(id, Pin { address, size }) in
+            units.former_places.iter().filter(|&&(id, _)| binds && units[id].fixed.is_none())
+        {
             if let (Some(request), Some(address)) =
                 (self.request_of[id], address_in(self.dpp(), self.spaces[id], address))
             {
@@ -229,6 +233,21 @@ impl<'a> Translation<'a> {
         }
         problem.same_page = self.page_groups.iter().map(|members| self.same_page(members)).collect();
         problem
+    }
+
+    /// If `spots` put a retained variable where it would not outlive a reset, keeps all from there. Says whether they do.
+    pub fn protect_retained(&self, problem: &mut Problem<'_>, spots: &[Option<Spot>]) -> bool {
+        let (units, mut is_needed) = (self.units, false);
+        problem.avoided.clone_from(&units.lost_at_reset);
+        let can_move =
+            |&&id: &&UnitId| !units.lost_at_reset.is_empty() && units.is_retained(id) && !units.has_own_address(id);
+        for &id in self.requested.iter().filter(can_move) {
+            let (Some(request), Some((start, size))) = (self.request_of[id], self.extent(id, spots)) else { continue };
+            problem.requests[request.index()].avoids = true;
+            let shares = |lost| units.script().target.first_shared(&(start..start + size), lost).is_some();
+            is_needed |= units.lost_at_reset.iter().any(shares);
+        }
+        is_needed
     }
 
     fn request(&self, id: UnitId) -> Request<'_> {
@@ -265,7 +284,7 @@ impl<'a> Translation<'a> {
     /// The parts that make an output section need RAM. There are none if the script asks for that anyway.
     fn writable_parts(&self, id: UnitId, output: RequestId) -> Vec<WritablePart<'_>> {
         let (units, unit) = (self.units, &self.units[id]);
-        if !unit.is_writable() || unit.selector().is_some_and(|by| units.rules().makes_writable(by)) {
+        if !unit.is_writable() || unit.selector().is_some_and(|by| units.rules().of(by).makes_writable) {
             return Vec::new();
         }
         let mut parts = Vec::new();
@@ -288,8 +307,7 @@ impl<'a> Translation<'a> {
                 .parts()
                 .iter()
                 .any(|&part| units[part].is_writable() && !matches!(units[part].kind, Kind::Reserved { .. }));
-        let is_directed =
-            || unit.fixed.is_some() || units.rules().groups_of(unit.selector()).any(|group| group.run_addr.is_some());
+        let is_directed = || unit.fixed.is_some() || units.rules().of(unit.selector()).run_addr.is_some();
         if only_reserves && is_directed() {
             MemoryKind::Both
         } else if unit.is_writable() {

@@ -5,22 +5,22 @@
 use std::borrow::Cow;
 
 use c166_abi::Space;
-use c166_lsl::Attributes;
+use c166_lsl::{Attributes, SelectIndex};
 use c166_object::BStr;
 
 use super::list::Units;
 use super::unit::{UnitId, owned_name};
 use crate::kept::attributes_of;
+use crate::rule::Places;
 use crate::rules::{Selected, SelectorId, Side, is_for_copy_names};
-use crate::select_index::SelectIndex;
 
 pub(super) struct CopyRules<'a> {
     /// The space of the ROM copies.
     pub space: Space,
     /// The selects of groups that place nothing but copies.
-    loading: SelectIndex<'a>,
+    loading: SelectIndex<'a, SelectorId>,
     /// The selects that can take a copy by its name.
-    by_name: SelectIndex<'a>,
+    by_name: SelectIndex<'a, SelectorId>,
 }
 
 pub(super) fn name_of_copy<'a>(original: &[u8]) -> Cow<'a, BStr> {
@@ -38,19 +38,35 @@ impl<'a> CopyRules<'a> {
         let space = units.script().setup.copy_table.as_ref().map_or(Space::Shuge, |table| table.copies);
         // A wildcard for RAM is meant for other sections, and so is one that gathers the copies of what it matches.
         let is_meant_for_others = |id| {
-            let gathers_copies = rules.is_for_copies_only(id) && rules.output_of(id).is_some();
+            let gathers_copies = rules.of(id).places == Places::OnlyCopies && rules.of(id).output.is_some();
             rules.is_wildcard(id) && (gathers_copies || !units.leaves_in_rom(id))
         };
         let by_name = rules.selects().filter(|&(id, select)| {
             let can_take_copies = rules.space_of(id) == space && select.attributes.admits(Attributes::READ);
             can_take_copies && (is_for_copy_names(select) || !is_meant_for_others(id))
         });
-        let loading = rules.selects().filter(|&(id, _)| rules.only_loads(id));
+        let loading = rules.selects().filter(|&(id, _)| rules.of(id).only_loads());
         Self { space, loading: SelectIndex::new(loading), by_name: SelectIndex::new(by_name) }
     }
 
-    /// The selects that match `original` and stand in a group that places only copies, in script order.
-    pub fn load_rules(&self, units: &Units<'_>, original: UnitId) -> Vec<SelectorId> {
+    /// Gives each of the `ids` its load rule: the first select that matches it in a group that places
+    /// only copies, or its own if that has a `load_addr`. A select of whatever is left yields to the unit's own.
+    pub fn resolve(&self, units: &mut Units<'_>, ids: impl Iterator<Item = UnitId>) {
+        let rules = units.rules();
+        if rules.nodes.iter().all(|node| node.rule.places == Places::Originals) {
+            return;
+        }
+        for id in ids {
+            let matching = self.loading_selects(units, id);
+            units.load_matches.extend(matching.iter().map(|&selector| (id, selector)));
+            let own = units[id].selector().filter(|&own| rules.of(own).places != Places::Originals);
+            let beats_own = |&other: &SelectorId| own.is_none_or(|own| other < own && !rules.is_catch_all(other));
+            units.all[id].load_rule = matching.into_iter().find(beats_own).or(own);
+        }
+    }
+
+    /// In script order.
+    fn loading_selects(&self, units: &Units<'_>, original: UnitId) -> Vec<SelectorId> {
         let (rules, unit, mut found) = (units.rules(), &units[original], Vec::new());
         self.loading.find(&unit.name, &mut found);
         let natural = unit.section().map(|section| attributes_of(&units.program().sections[section]));
@@ -61,7 +77,7 @@ impl<'a> CopyRules<'a> {
         let mut selectors: Vec<_> = found.into_iter().map(|(id, _)| id).collect();
         // A `ref_tree` takes sections that its pattern does not match.
         selectors.extend(unit.section().and_then(|section| units.kept.selections[section].load));
-        selectors.extend(unit.selector().filter(|&own| rules.only_loads(own)));
+        selectors.extend(unit.selector().filter(|&own| rules.of(own).only_loads()));
         selectors.sort_unstable();
         selectors.dedup();
         selectors
@@ -76,33 +92,23 @@ impl<'a> CopyRules<'a> {
 
     /// The rule for the copy of `original`, leaving aside its parts and its container.
     fn own_rule(&self, units: &Units<'_>, original: UnitId) -> Option<Selected> {
-        let by_load = self.load_rule(units, original).map(Selected::load);
+        let by_load = units[original].load_rule.map(Selected::load);
         by_load.or_else(|| self.name_rules(units, original).first().copied().map(Selected::run))
-    }
-
-    /// The `load_addr` that counts for `original`: the first, but a select of whatever is left yields to its own group.
-    pub fn load_rule(&self, units: &Units<'_>, original: UnitId) -> Option<SelectorId> {
-        let rules = units.rules();
-        let own = units[original].selector().filter(|&own| rules.has_load_rule(own));
-        let mut others = self.load_rules(units, original).into_iter();
-        match own {
-            Some(own) => others.find(|&other| other < own && !rules.is_catch_all(other)).or(Some(own)),
-            None => others.next(),
-        }
     }
 
     /// The rule for the first values of `part`, which lies in `container`.
     fn rule_of_part(&self, units: &Units<'_>, container: UnitId, part: UnitId) -> Option<Selected> {
         let rules = units.rules();
         let of_container = self.own_rule(units, container);
-        let has_own_load_addr = units[container].selector().is_some_and(|own| rules.has_load_rule(own));
+        let has_own_load_addr =
+            units[container].selector().is_some_and(|own| rules.of(own).places != Places::Originals);
         if has_own_load_addr && units[part].space != Space::Bit {
             return of_container;
         }
         // The copy of a part has a name only for a script that spells it out.
         let is_meant = |&selector: &SelectorId| rules.select(selector).is_some_and(is_for_copy_names);
         let by_name = || self.name_rules(units, part).into_iter().find(is_meant).map(Selected::run);
-        let of_part = self.load_rule(units, part).map(Selected::load).or_else(by_name);
+        let of_part = units[part].load_rule.map(Selected::load).or_else(by_name);
         of_part.into_iter().chain(of_container).reduce(first_of)
     }
 

@@ -2,33 +2,27 @@
 
 use std::collections::BTreeMap;
 
-use c166_abi::Space;
 use c166_locate::Pin;
+use c166_report::pairing::{Candidate, Pairs, pair};
 use c166_report::{EarlierMap, EarlierSection};
 use hashbrown::{HashMap, HashSet};
 
 use super::list::Units;
 use super::unit::{Kind, UnitId};
-use crate::earlier::{self, Candidate, Pairs};
+use crate::kept::Earlier;
 
-/// Notes the former places, and the pins for the locator. That sees bit sections only as blocks, which have `bit_pins`.
-pub(super) fn find(units: &mut Units<'_>, bit_pins: Vec<(UnitId, Pin)>) {
-    let Some(map) = units.kept.earlier else { return };
+pub(super) fn find(units: &mut Units<'_>) {
+    let Some(Earlier { map, .. }) = units.kept.earlier else { return };
     let mut pairs = pair_originals(units, map);
     pairs.extend(pair_copies(units, map, &pairs));
     pairs.sort_unstable_by_key(|&(id, _)| id);
+    let pin_of = |section: &EarlierSection| Pin { address: section.address, size: section.size };
     units.former_places = pairs.into_iter().map(|(id, section)| (id, pin_of(section))).collect();
-    let can_move = |&&(id, _): &&(UnitId, Pin)| units[id].space != Space::Bit && units[id].fixed.is_none();
-    units.pins = bit_pins.into_iter().chain(units.former_places.iter().filter(can_move).copied()).collect();
-}
-
-pub(super) fn pin_of(section: &EarlierSection) -> Pin {
-    Pin { address: section.address, size: section.size }
 }
 
 fn candidate<'u>(units: &'u Units<'_>, id: UnitId) -> Candidate<'u, UnitId> {
-    let origin = units[id].section().map(|section| units.program().origin_of(section));
-    Candidate { id, name: &units[id].name, origin, size: units[id].size, is_duplicate: false }
+    let object = units[id].section().map(|section| &**units.program().origin_of(section).object_name());
+    Candidate { id, name: &units[id].name, object, size: units[id].size, is_duplicate: false }
 }
 
 pub(super) fn pair_originals<'m>(units: &Units<'_>, map: &'m EarlierMap) -> Pairs<'m, UnitId> {
@@ -37,7 +31,7 @@ pub(super) fn pair_originals<'m>(units: &Units<'_>, map: &'m EarlierMap) -> Pair
         let global = units.program().global_named(symbol.as_bytes())?;
         units.holding(units.kept.bound.bindings.global(global))
     };
-    earlier::pair(originals.map(|id| candidate(units, id)), &Vec::from_iter(&map.sections), defining)
+    pair(originals.map(|id| candidate(units, id)), &Vec::from_iter(&map.sections), defining)
 }
 
 /// Earlier sections of one name and size, and the copies of such sections, each in load order.
@@ -81,8 +75,6 @@ fn pair_copies<'m>(units: &Units<'_>, map: &'m EarlierMap, originals: &Pairs<'m,
     let is_left = |&id: &UnitId| matches!(units[id].kind, Kind::RomCopy(_)) && !paired_units.contains(&id);
     let left_sections: Vec<_> =
         map.sections.iter().filter(|section| !paired_sections.contains(&section.number)).collect();
-    pairs.extend(earlier::pair(units.all.ids().filter(is_left).map(|id| candidate(units, id)), &left_sections, |_| {
-        None
-    }));
+    pairs.extend(pair(units.all.ids().filter(is_left).map(|id| candidate(units, id)), &left_sections, |_| None));
     pairs
 }

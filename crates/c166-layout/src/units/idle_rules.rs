@@ -25,19 +25,46 @@ pub(super) fn warn(units: &Units<'_>, diagnostics: &mut Vec<Diagnostic>) {
     diagnostics.extend(misspelt_selects(units));
 }
 
-/// Those of groups with constants or code, but no ROM copy. A group of cleared data is as good as empty.
+/// Those that name sections, but no ROM copy. For a wildcard, variables without initial values are as good as none.
 fn idle_load_addresses(units: &Units<'_>) -> Vec<Diagnostic> {
     let rules = units.rules();
-    let (mut members, mut warnings) = (None, Vec::new());
-    for (id, node) in rules.nodes.with_ids() {
-        let Some(placement) = node.group.and_then(|group| group.load_addr.as_ref()) else { continue };
-        let members = members.get_or_insert_with(|| units.members());
-        let taken: Vec<_> = rules.selectors_in(id).into_iter().flat_map(|by| members[by].iter().copied()).collect();
-        let has_effect = taken.iter().any(|&id| units[id].side() == Side::Load || units[id].copy.is_some());
-        if let Some(&loaded) = taken.iter().find(|&&id| units[id].init == Init::Loaded && !has_effect) {
-            let text = format!("`load_addr` has no effect, as {} has no ROM copy", units.describe(loaded));
-            warnings.push(units.no_effect(placement.span, text).hint("to run it from RAM, give the group `copy`"));
-        }
+    let with_address: Vec<_> =
+        rules.nodes.with_ids().filter_map(|(id, node)| Some((id, Side::Load.of(node.group?)?))).collect();
+    if with_address.is_empty() {
+        return Vec::new();
+    }
+    let mut named = units.members();
+    // A constant that another group has taken is told of as a lost rule.
+    for &(id, selector) in units.load_matches.iter().filter(|&&(id, _)| units[id].is_writable()) {
+        named[selector].push(id);
+    }
+    let is_served = |&id: &UnitId| {
+        let has_copy = units[id].init.has_content() && units[units.set_with(id)].copy.is_some();
+        units[id].side() == Side::Load || has_copy || units[id].parts().iter().any(|&part| units[part].copy.is_some())
+    };
+    let has_values = |id: UnitId| units[id].section().is_some_and(|it| units.program().sections[it].has_content());
+
+    let mut warnings = Vec::new();
+    for (group, placement) in with_address {
+        let selectors = rules.selectors_in(group);
+        let is_idle = !selectors.iter().any(|&by| named[by].iter().any(is_served));
+        let passed_over = |&by: &SelectorId| {
+            let is_exact = rules.select(by).is_some() && !rules.is_wildcard(by);
+            named[by].iter().copied().filter(|id| !is_served(id) && units[*id].size > 0).find(|&id| {
+                let is_meant = units[id].init == Init::Loaded || has_values(id);
+                if is_idle { is_meant || is_exact } else { is_meant && is_exact && rules.of(by).only_loads() }
+            })
+        };
+        let Some(id) = selectors.iter().find_map(passed_over) else { continue };
+        let text = format!("`load_addr` has no effect, as {} has no ROM copy", units.describe(id));
+        warnings.push(units.no_effect(placement.span, text).hint(match units[id].init {
+            Init::Loaded if units[id].is_writable() => {
+                "with `nocopy`, -N or --non-romable, the image holds it where it runs"
+            }
+            Init::Loaded if units.options.non_romable => "with --non-romable, the image holds it where it runs",
+            Init::Loaded => "to run it from RAM, give the group `copy`",
+            _ => "only a variable with initial values has one",
+        }));
     }
     warnings
 }
@@ -155,10 +182,11 @@ fn selects_of_script_sections(units: &Units<'_>) -> Vec<Diagnostic> {
     let mut warnings = Vec::new();
     for (selector, select) in rules.selects() {
         let Some(unit) = select.pattern.exact_name().and_then(|name| by_name.get(name.as_bytes())) else { continue };
-        let places_copy = rules.only_loads(selector) && unit.init.has_table_entry();
+        let places_copy = rules.of(selector).only_loads() && unit.init.has_table_entry();
         // An output section often has the name of the input sections that it is there to collect.
         let is_own_select = rules
-            .output_of(selector)
+            .of(selector)
+            .output
             .is_some_and(|node| rules.nodes[node].output.is_some_and(|output| *unit.name == *output.name));
         if !places_copy && !is_own_select {
             let text = format!("a select cannot take {}, which the script itself makes", unit.name);

@@ -1,15 +1,17 @@
 //! The table of units, and what can be asked of it.
 
-use std::ops::Index;
+use std::collections::BTreeSet;
+use std::ops::{Index, Range};
 
 use c166_abi::Linear;
+use c166_abi::c_library::Routine;
 use c166_diag::{Diagnostic, Excerpt};
-use c166_locate::Pin;
+use c166_locate::{Cause, Pin};
 use c166_lsl::{Destination, Group, MemoryId, MemoryKind, Placement, Script, Span};
 use c166_resolve::{ById, Program, SectionId, Target};
 use hashbrown::HashSet;
 
-use super::unit::{Kind, Unit, UnitId};
+use super::unit::{Init, Kind, Unit, UnitId};
 use crate::kept::Kept;
 use crate::messages::NO_EFFECT;
 use crate::rules::{Loss, NodeId, Rules, SelectorId};
@@ -34,10 +36,16 @@ pub struct Units<'a> {
     pub copy_table: Option<UnitId>,
     /// The place that each unit had in the map of `--layout-from`, by rising unit.
     pub former_places: Vec<(UnitId, Pin)>,
-    /// The linear addresses that units should keep if they can.
-    pub(crate) pins: Vec<(UnitId, Pin)>,
-    /// Each select of a group that places only ROM copies, with the originals that it matches.
-    pub(crate) named_by_load_rules: Vec<(SelectorId, UnitId)>,
+    /// Each unit with the selects that match it in groups that place only ROM copies.
+    pub(crate) load_matches: BTreeSet<(UnitId, SelectorId)>,
+    /// The routines of the C library that the entries of the copy table may lead to.
+    pub needed_routines: Vec<Routine>,
+    /// Why some bit sections have no place.
+    pub(crate) lack_of_bits: Option<Cause>,
+    /// Other numbers for the bits might leave more room for the other sections of their RAM.
+    pub(crate) bits_may_be_in_the_way: bool,
+    /// The addresses that another program uses after every reset.
+    pub(crate) lost_at_reset: Vec<Range<u32>>,
     pub(super) losses: Vec<Loss<UnitId>>,
     /// The output sections that start-up code sets or the program writes, and those that share their overflow.
     pub(super) outputs_in_ram: HashSet<NodeId>,
@@ -62,8 +70,11 @@ impl<'a> Units<'a> {
             of_section: kept.bound.program.sections.each(None),
             copy_table: None,
             former_places: Vec::new(),
-            pins: Vec::new(),
-            named_by_load_rules: Vec::new(),
+            load_matches: BTreeSet::new(),
+            needed_routines: Vec::new(),
+            lack_of_bits: None,
+            bits_may_be_in_the_way: false,
+            lost_at_reset: Vec::new(),
             losses: Vec::new(),
             outputs_in_ram: HashSet::new(),
             last_number: kept.bound.program.last_number,
@@ -99,20 +110,37 @@ impl<'a> Units<'a> {
 
     /// The units that each statement has taken, in the order in which it lists them.
     pub fn members(&self) -> ById<SelectorId, Vec<UnitId>> {
-        let rules = self.rules();
-        let mut members = rules.selectors.each(Vec::new());
+        let mut members = self.rules().selectors.each(Vec::new());
         for (id, unit) in self.all.with_ids() {
             if let Some(selector) = unit.selector() {
                 members[selector].push(id);
             }
         }
-        for selector in rules.selectors.ids() {
-            if members[selector].len() > 1 && rules.sorts_by_name(selector) {
-                // The brackets in their names must not give ROM copies another order than their originals have.
-                members[selector].sort_by_key(|&id| &self[self.original_of(id)].name);
-            }
+        for selector in self.rules().selectors.ids().filter(|&selector| self.rules().sorts_by_name(selector)) {
+            // The brackets in their names must not give ROM copies another order than their originals have.
+            members[selector].sort_by_key(|&id| &self[self.original_of(id)].name);
         }
         members
+    }
+
+    /// Those of the units that pass the test: first those without a statement, then the members of each.
+    pub(super) fn in_order_of_selects(&self, test: impl Fn(&UnitId) -> bool) -> Vec<UnitId> {
+        let unselected = self.all.ids().filter(|&id| self[id].selected.is_none());
+        unselected.chain(self.members().iter().flatten().copied()).filter(test).collect()
+    }
+
+    /// Whether its own header or the address of a group says where a unit runs.
+    pub(crate) fn has_own_address(&self, id: UnitId) -> bool {
+        let run_addr = self.rules().of(self[id].selector()).run_addr;
+        self[id].fixed.is_some() || run_addr.is_some_and(|run_addr| matches!(run_addr.place, Destination::Address(_)))
+    }
+
+    /// Whether it is or holds a variable that is meant to outlive a reset.
+    pub fn is_retained(&self, id: UnitId) -> bool {
+        let unit = &self[id];
+        let is_variable = unit.section().is_some_and(|section| !self.program().sections[section].is_register_bank());
+        let holds_variable = is_variable || unit.parts().iter().any(|&part| self.is_retained(part));
+        unit.init == Init::None && unit.is_writable() && unit.size > 0 && holds_variable
     }
 
     /// The unit that `id` is the ROM copy of, or else `id`.
@@ -151,12 +179,12 @@ impl<'a> Units<'a> {
     /// Whether the script lets what `selector` takes stay in ROM, as the copy table and ROM copies must.
     pub(super) fn leaves_in_rom(&self, selector: SelectorId) -> bool {
         let rules = self.rules();
-        let is_sent_to_ram = rules.runs_only_in(selector, MemoryKind::Ram) && !self.options.non_romable;
-        !rules.makes_writable(selector) && !is_sent_to_ram && !self.is_in_ram_output(selector)
+        let is_sent_to_ram = rules.of(selector).runs_in == Some(MemoryKind::Ram) && !self.options.non_romable;
+        !rules.of(selector).makes_writable && !is_sent_to_ram && !self.is_in_ram_output(selector)
     }
 
     pub(super) fn is_in_ram_output(&self, selector: SelectorId) -> bool {
-        self.rules().output_of(selector).is_some_and(|output| self.outputs_in_ram.contains(&output))
+        self.rules().of(selector).output.is_some_and(|output| self.outputs_in_ram.contains(&output))
     }
 
     /// Whether the image is sure to have a byte at this address, wherever the rest goes.
@@ -183,7 +211,7 @@ impl<'a> Units<'a> {
     }
 
     /// The line of the statement that took a unit, and that of the group which decides most about its place.
-    pub(crate) fn deciding_lines(&self, id: UnitId) -> Vec<Excerpt> {
+    pub fn deciding_lines(&self, id: UnitId) -> Vec<Excerpt> {
         let rules = self.rules();
         let outermost = self.outward(id).last().unwrap_or(id);
         let statement = self[id].selector().map(|selector| rules.selectors[selector].span);

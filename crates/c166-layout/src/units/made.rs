@@ -13,6 +13,7 @@ use super::unit::{Init, Kind, Unit, UnitId, owned_name};
 use crate::bound::{Jump, Vector};
 use crate::label::{Of, TABLE};
 use crate::messages::{CANNOT_COMBINE, TAKEN_BY_WILDCARD, VECTOR_TOO_SMALL};
+use crate::rule::Places;
 use crate::rules::{Loss, Selected, SelectorId, Takes};
 
 const JMPS_SIZE: u32 = 4;
@@ -59,7 +60,7 @@ pub(super) fn select_copy_table(units: &mut Units<'_>, diagnostics: &mut Vec<Dia
     let mut takers = takers(units, id);
     takers.retain(|&taker| !rules.is_wildcard(taker) || units.leaves_in_rom(taker));
     if let Some(&first) = takers.first()
-        && (rules.makes_writable(first) || units.is_in_ram_output(first))
+        && (rules.of(first).makes_writable || units.is_in_ram_output(first))
     {
         let error = CANNOT_COMBINE.says("the copy table is sent to RAM, where nothing can put it before it is needed");
         return diagnostics.push(error.at(rules.lines_of(first)).hint("select it outside this group or section"));
@@ -77,7 +78,7 @@ fn takers(units: &Units<'_>, id: UnitId) -> Vec<SelectorId> {
             rules.space_of(selector) == unit.space
                 && select.attributes.admits(unit.attributes)
                 && select.pattern.matches(&*unit.name)
-                && !rules.is_for_copies_only(selector)
+                && rules.of(selector).places != Places::OnlyCopies
         }
         (Takes::Stack(placement), Kind::Stack { definition, .. }) => placement.name == definition.name,
         (Takes::CopyTable, Kind::CopyTable) => true,
@@ -133,15 +134,22 @@ pub(super) fn add_reserved(units: &mut Units<'_>) {
 }
 
 /// Linear addresses that belong to another program, such as a boot loader.
-pub struct ClosedArea {
-    pub name: &'static str,
-    pub range: Range<u32>,
-    pub is_writable: bool,
+pub enum ClosedArea {
+    /// What has a fixed address may lie there. Only the owner can tell whether that is a clash.
+    Reserved { name: &'static str, range: Range<u32>, is_writable: bool },
+    /// The other program uses it only before this one starts, so it suits all that need not outlive a reset.
+    LostAtReset(Range<u32>),
 }
 
-/// What has a fixed address may lie in such an area. Only its owner can tell whether that is a clash.
 pub(super) fn add_closed(units: &mut Units<'_>, areas: &[ClosedArea]) {
-    for ClosedArea { name, range, is_writable } in areas {
+    for area in areas {
+        let (name, range, is_writable) = match area {
+            ClosedArea::Reserved { name, range, is_writable } => (name, range, is_writable),
+            ClosedArea::LostAtReset(range) => {
+                units.lost_at_reset.push(range.clone());
+                continue;
+            }
+        };
         let kind = Kind::Reserved { admits: Admits::Absolute, fill: &[], span: Span::default() };
         let mut unit = Unit::new(BStr::new(*name), kind, Space::Huge, range.len() as u32);
         unit.attributes.set(c166_lsl::Attributes::WRITE, *is_writable);

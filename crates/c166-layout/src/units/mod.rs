@@ -1,9 +1,9 @@
 //! The third stage: everything that needs an address, in its final size.
 
+mod bit_requests;
 mod bits;
 mod copy_rules;
 mod first_value;
-mod former_bits;
 mod former_places;
 mod idle_rules;
 mod inputs;
@@ -49,9 +49,12 @@ impl<'a> Units<'a> {
         outputs.find_those_in_ram(units);
         made::select_copy_table(units, diagnostics);
         let copy_rules = CopyRules::new(units);
-        bits::pack(units, &copy_rules, diagnostics);
-        let bit_pins = former_bits::arrange(units);
+        copy_rules.resolve(units, units.all.ids());
         outputs.pack(units, Wave::InRam, &copy_rules, diagnostics);
+        bits::pack(units, diagnostics);
+        // Only now do the containers have their attributes.
+        let containers: Vec<_> = units.all.ids().filter(|&id| !units[id].parts().is_empty()).collect();
+        copy_rules.resolve(units, containers.into_iter());
 
         start_up::round_to_copy_unit(units);
         rom_copies::add(units, &copy_rules, diagnostics);
@@ -60,8 +63,7 @@ impl<'a> Units<'a> {
 
         rom_copies::place_rom_by_load_addr(units);
         inputs::fix_entry(units);
-        former_places::find(units, bit_pins);
-        start_up::check_walker(units, diagnostics);
+        former_places::find(units);
         diagnostics.extend(start_up::check_system_stack(units));
         overlays::check(units, diagnostics);
         idle_rules::warn(units, diagnostics);

@@ -161,7 +161,7 @@ impl<'a> OutputSections<'a> {
 
 /// The units that `node` takes, from the lowest address to the highest.
 fn rising_order(units: &Units<'_>, node: NodeId, members: &ById<SelectorId, Vec<UnitId>>) -> Vec<UnitId> {
-    let falls = units.rules().falls(node);
+    let falls = units.rules().nodes[node].rule.falls;
     let of_entry = |&entry: &Entry| match entry {
         Entry::Selector(selector) if falls => members[selector].iter().rev().copied().collect(),
         Entry::Selector(selector) => members[selector].clone(),

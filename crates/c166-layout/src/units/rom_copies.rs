@@ -1,12 +1,14 @@
 //! The ROM copy `[x]` that holds the first values of `x`.
 
 use c166_diag::Diagnostic;
+use c166_resolve::Id;
 
 use super::copy_rules::{CopyRules, name_of_copy};
 use super::list::Units;
 use super::unit::{Init, Kind, Unit, UnitId};
 use crate::messages::CANNOT_COMBINE;
-use crate::rules::{Loss, Selected, Side, is_for_copy_names};
+use crate::rule::Places;
+use crate::rules::{Loss, Selected, SelectorId, Side, is_for_copy_names};
 
 pub(super) fn add(units: &mut Units<'_>, copy_rules: &CopyRules<'_>, diagnostics: &mut Vec<Diagnostic>) {
     let rules = units.rules();
@@ -28,8 +30,8 @@ pub(super) fn add(units: &mut Units<'_>, copy_rules: &CopyRules<'_>, diagnostics
             );
             diagnostics.push(CANNOT_COMBINE.says(text).at(rules.lines_of(by)));
         }
-        if let Some(selected) = selected.as_mut().filter(|selected| rules.puts_copies_among_members(selected.by)) {
-            selected.side = Side::Run;
+        if let Some(selected) = selected.as_mut().filter(|selected| selected.side == Side::Load) {
+            selected.side = rules.of(selected.by).side_of_copies();
         }
         let group_aligns = rules.groups_of(selected.map(|selected| selected.by)).filter_map(|group| group.align);
         let copy = Unit {
@@ -46,7 +48,7 @@ pub(super) fn add(units: &mut Units<'_>, copy_rules: &CopyRules<'_>, diagnostics
     }
 }
 
-/// Notes all statements that name the copy or a part of it: for their groups' labels, and because some have lost it.
+/// Notes the statements that name the copy or a part of it, and have lost it.
 fn note_other_rules(
     units: &mut Units<'_>,
     copy_rules: &CopyRules<'_>,
@@ -58,13 +60,12 @@ fn note_other_rules(
     let parts = units[original].parts().iter().copied().filter(|&part| units[part].init.has_content());
     let named: Vec<_> = std::iter::once(original).chain(parts).collect();
     for id in named {
-        let loading = copy_rules.load_rules(units, id);
-        units.named_by_load_rules.extend(loading.iter().map(|&selector| (selector, id)));
-
-        let own = units[id].selector().filter(|&own| rules.has_load_rule(own));
+        let of_id = (id, SelectorId::from_index(0))..;
+        let loading = units.load_matches.range(of_id).take_while(|(other, _)| *other == id).map(|&(_, by)| by);
+        let own = units[id].selector().filter(|&own| rules.of(own).places != Places::Originals);
         let mut by_name = copy_rules.name_rules(units, id);
         by_name.retain(|&selector| rules.select(selector).is_some_and(is_for_copy_names));
-        let by_load = loading.into_iter().chain(own).map(Selected::load);
+        let by_load = loading.chain(own).map(Selected::load);
         for loser in by_load.chain(by_name.into_iter().map(Selected::run)).filter(|&rule| rule != winner) {
             units.losses.push(Loss { loser, winner: winner.by, what: copy });
         }
@@ -79,10 +80,9 @@ pub(super) fn place_rom_by_load_addr(units: &mut Units<'_>) {
         let lies_in_rom = !unit.is_writable() && unit.inside.is_none();
         if let Some(selected) = &mut unit.selected
             && lies_in_rom
-            && rules.only_loads(selected.by)
-            && !rules.puts_copies_among_members(selected.by)
+            && rules.of(selected.by).only_loads()
         {
-            selected.side = Side::Load;
+            selected.side = rules.of(selected.by).side_of_copies();
         }
     }
 }

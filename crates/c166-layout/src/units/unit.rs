@@ -32,7 +32,10 @@ pub struct Unit<'a> {
     pub inside: Option<Inside>,
     /// Its ROM copy.
     pub copy: Option<UnitId>,
+    /// Its run rule: the statement that took it.
     pub selected: Option<Selected>,
+    /// Its load rule: the statement whose `load_addr` counts for its initial values.
+    pub load_rule: Option<SelectorId>,
 }
 
 /// A place in an output section or a block of bits.
@@ -121,6 +124,7 @@ impl<'a> Unit<'a> {
             inside: None,
             copy: None,
             selected: None,
+            load_rule: None,
         }
     }
 

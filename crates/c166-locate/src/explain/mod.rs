@@ -9,6 +9,7 @@ pub(crate) use room::no_room;
 
 use c166_diag::Diagnostic;
 
+use crate::Cause;
 use crate::plan::Plan;
 
 c166_diag::messages! {
@@ -51,4 +52,13 @@ c166_diag::messages! {
 
 pub(crate) fn breach(plan: &Plan<'_>, item: usize, rule: &str) -> Diagnostic {
     WRONG_LAYOUT.says(format!("internal fault: in the layout found, {} {rule}", words::section(plan, item)))
+}
+
+/// The error for something that finds no place outside the locator.
+pub fn cannot_locate(what: &str, cause: Cause) -> Diagnostic {
+    CANNOT_LOCATE.says(format!("cannot locate {what}: {cause}"))
+}
+
+pub(crate) fn is_about_room(error: &Diagnostic) -> bool {
+    error.message.number == CANNOT_LOCATE.number
 }

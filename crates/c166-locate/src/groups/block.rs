@@ -1,7 +1,7 @@
 //! Contiguous and overlay groups, whose start address decides all their addresses.
 
 use super::{Form, Node};
-use crate::plan::Item;
+use crate::item::Item;
 use crate::range_set::Span;
 use crate::shape::EVERYWHERE;
 
@@ -9,10 +9,10 @@ use crate::shape::EVERYWHERE;
 const OVERLAY_ROUNDS: usize = 16;
 
 /// Items and their addresses.
-pub(super) type Laid = Vec<(usize, u64)>;
+pub(crate) type Laid = Vec<(usize, u64)>;
 
 /// Lays out `node` as tightly as may be, from `from` upward, whatever is free. Returns the addresses covered.
-pub(super) fn lay(node: &Node, items: &[Item<'_>], from: u64, laid: &mut Laid) -> Span {
+pub(crate) fn lay(node: &Node, items: &[Item<'_>], from: u64, laid: &mut Laid) -> Span {
     let branch = match node {
         Node::Leaf(index) => {
             let item = &items[*index];
@@ -45,7 +45,7 @@ pub(super) fn lay(node: &Node, items: &[Item<'_>], from: u64, laid: &mut Laid) -
 }
 
 /// The size of a tree without any padding.
-pub(super) fn least_size(node: &Node, items: &[Item<'_>]) -> u64 {
+pub(crate) fn least_size(node: &Node, items: &[Item<'_>]) -> u64 {
     match node {
         Node::Leaf(item) => items[*item].size,
         Node::Branch(branch) => {
@@ -56,7 +56,7 @@ pub(super) fn least_size(node: &Node, items: &[Item<'_>]) -> u64 {
 }
 
 /// The greatest number of `range` that passes a test which all lower ones pass too, or else its start.
-pub(super) fn greatest(mut range: Span, mut passes: impl FnMut(u64) -> bool) -> u64 {
+pub(crate) fn greatest(mut range: Span, mut passes: impl FnMut(u64) -> bool) -> u64 {
     while range.start + 1 < range.end {
         let middle = range.start.midpoint(range.end);
         if passes(middle) { range.start = middle } else { range.end = middle }
@@ -65,7 +65,7 @@ pub(super) fn greatest(mut range: Span, mut passes: impl FnMut(u64) -> bool) -> 
 }
 
 /// Fixes the addresses of all items that share a block with a fixed one.
-pub(super) fn fix_anchored(node: &Node, items: &mut [Item<'_>]) {
+pub(crate) fn fix_anchored(node: &Node, items: &mut [Item<'_>]) {
     let Node::Branch(branch) = node else { return };
     if !branch.form.is_rigid() {
         return branch.children.iter().for_each(|child| fix_anchored(child, items));

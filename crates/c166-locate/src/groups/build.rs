@@ -4,23 +4,23 @@ use std::cmp::Reverse;
 
 use hashbrown::HashMap;
 
-use super::{Branch, Bundle, Form, Groups, Node, PageSet, SetSource, block};
+use super::{Branch, Bundle, Form, Groups, Node, Orders, PageSet, SetSource, block, tight_order};
 use crate::class::Bounds;
-use crate::plan::Item;
+use crate::item::Item;
 use crate::range_set::common;
 use crate::shape::{EVERYWHERE, both_alignments};
 use crate::{Direction, Group, GroupId, Member, Packing, Page, Problem};
 
 impl Groups {
     /// Also returns the bounds of the items that have any.
-    pub fn new<'p>(problem: &'p Problem<'p>, items: &mut [Item<'p>]) -> (Self, HashMap<usize, Bounds>) {
+    pub fn new<'p>(problem: &'p Problem<'p>, orders: Orders, items: &mut [Item<'p>]) -> (Self, HashMap<usize, Bounds>) {
         let mut is_nested = vec![false; problem.groups.len()];
         for member in problem.groups.iter().flat_map(|group| &group.members) {
             if let Member::Group(group) = member {
                 is_nested[group.index()] = true;
             }
         }
-        let mut builder = Builder { problem, items, bounds: HashMap::new(), sets: Vec::new() };
+        let mut builder = Builder { problem, orders, items, bounds: HashMap::new(), sets: Vec::new() };
         let mut roots = Vec::new();
         for group in (0..problem.groups.len()).filter(|&group| !is_nested[group]) {
             let outside = Inherited { align: 1, bounds: Bounds::NONE, packed: false, overlay: None };
@@ -44,6 +44,7 @@ impl Groups {
 
 struct Builder<'a, 'p> {
     problem: &'p Problem<'p>,
+    orders: Orders,
     items: &'a mut [Item<'p>],
     bounds: HashMap<usize, Bounds>,
     sets: Vec<PageSet>,
@@ -98,6 +99,12 @@ impl Builder<'_, '_> {
                     _ if group.ordered && falling => children.reverse(),
                     Form::Block | Form::Sequence | Form::Cluster if !group.ordered => self.arrange(&mut children),
                     _ => {}
+                }
+                if let Some(start) = inherited.bounds.directed_to.filter(|_| self.orders == Orders::Tight)
+                    && !group.ordered
+                    && form != Form::Overlay
+                {
+                    tight_order::arrange(&mut children, form, self.items, start);
                 }
                 Node::Branch(Branch {
                     group: id,

@@ -1,21 +1,20 @@
 //! Rules between items. Groups become trees, and trees that a same-page set ties together become one *bundle*, which is
 //! placed as a whole.
 
-mod backtrack;
-mod block;
+pub(crate) mod block;
 mod build;
-mod check;
-mod gaps;
-mod refute;
-mod settle;
+mod tight_order;
 
 use hashbrown::HashMap;
 
-pub(crate) use backtrack::Outcome;
-pub(crate) use gaps::ClosedGap;
-pub(crate) use settle::Wishes;
-
 use crate::GroupId;
+
+/// How the members of an unordered group with an address are arranged.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Orders {
+    Usual,
+    Tight,
+}
 
 pub(crate) struct Groups {
     pub bundles: Vec<Bundle>,
@@ -24,7 +23,7 @@ pub(crate) struct Groups {
 }
 
 impl Groups {
-    fn sets_of(&self, item: usize) -> &[usize] {
+    pub fn sets_of(&self, item: usize) -> &[usize] {
         self.sets_of.get(&item).map_or(&[], |sets| sets)
     }
 }
@@ -63,16 +62,16 @@ pub(crate) enum Node {
 #[derive(Clone)]
 pub(crate) struct Branch {
     pub group: GroupId,
-    form: Form,
+    pub form: Form,
     /// Whether the order of `children` is demanded, or only the one to try first.
-    ordered: bool,
+    pub ordered: bool,
     /// By rising address, where the form has an order.
-    children: Vec<Node>,
-    falling: bool,
+    pub children: Vec<Node>,
+    pub falling: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Form {
+pub(crate) enum Form {
     Loose,
     Sequence,
     Cluster,
@@ -82,20 +81,20 @@ enum Form {
 
 impl Form {
     /// Whether the first address and the order decide all addresses.
-    fn is_rigid(self) -> bool {
+    pub fn is_rigid(self) -> bool {
         matches!(self, Self::Block | Self::Overlay)
     }
 }
 
 impl Node {
-    fn each_item(&self, visit: &mut impl FnMut(usize)) {
+    pub fn each_item(&self, visit: &mut impl FnMut(usize)) {
         match self {
             Self::Leaf(item) => visit(*item),
             Self::Branch(branch) => branch.children.iter().for_each(|child| child.each_item(visit)),
         }
     }
 
-    fn items(&self) -> Vec<usize> {
+    pub fn items(&self) -> Vec<usize> {
         let mut items = Vec::new();
         self.each_item(&mut |item| items.push(item));
         items

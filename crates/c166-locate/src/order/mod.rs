@@ -7,9 +7,9 @@ mod versions;
 
 use crate::StepKind;
 use crate::board::Board;
-use crate::groups::Wishes;
 use crate::pins::{self, Pins};
 use crate::plan::Plan;
+use crate::settle::Wishes;
 use turns::{Job, schedule};
 
 /// The copy table, and what sizes it from the addresses so far.

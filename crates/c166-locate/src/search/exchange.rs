@@ -3,9 +3,9 @@
 
 use std::collections::BTreeMap;
 
-use super::Dice;
 use super::packing::{Packing, Parcel, earliest};
 use crate::chart::Piece;
+use crate::dice::Dice;
 use crate::range_set::{Span, length};
 
 /// The value of a byte at first.

@@ -4,6 +4,7 @@ mod exchange;
 mod make_way;
 mod packing;
 mod proof;
+mod refute;
 mod region;
 mod repack;
 
@@ -108,19 +109,4 @@ pub(crate) fn rescue<'p>(board: &mut Board<'p>, ground: &Board<'p>, effort: Effo
     }
     findings.retain(|finding| !finding.items.is_empty());
     findings
-}
-
-/// A fixed sequence of numbers that look random, so that a search always takes the same way.
-#[derive(Default)]
-struct Dice(u64);
-
-impl Dice {
-    fn below(&mut self, limit: u64) -> u64 {
-        self.0 += 1;
-        crate::range_set::scramble(self.0) % limit.max(1)
-    }
-
-    fn index(&mut self, count: usize) -> usize {
-        self.below(count as u64) as usize
-    }
 }

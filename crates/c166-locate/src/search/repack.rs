@@ -6,11 +6,12 @@ use super::exchange::Exchange;
 use super::make_way::make_way;
 use super::packing::Packing;
 use super::proof::no_packing;
-use super::{Dice, Effort, Reason};
+use super::{Effort, Reason};
 use crate::board::Board;
 use crate::chart::Piece;
-use crate::groups::{Outcome, Wishes};
+use crate::dice::Dice;
 use crate::plan::Plan;
+use crate::settle::{Outcome, Wishes};
 use crate::shape::{EVERYWHERE, stretches};
 
 /// The most items for which every order is tried, in each of many arrangements of the bundles.

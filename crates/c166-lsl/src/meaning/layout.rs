@@ -157,7 +157,13 @@ impl<'a> Reader<'a> {
             }
             self.constants.extend(value.constant().map(|value| (symbol, value)));
         }
-        Ok(Assignment { symbol: symbol.into(), if_referenced, value, span: node.span })
+        Ok(Assignment {
+            symbol: symbol.into(),
+            if_referenced,
+            value,
+            counts_bits: scope.space == Some(Space::Bit),
+            span: node.span,
+        })
     }
 
     fn select(&mut self, node: &'a Node<'a>) -> Result<Select> {

@@ -62,7 +62,7 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn unmapped_memory(&self, settings: Settings<'_, 'a>, level: Level) -> Result<Memory> {
+    fn unmapped_memory(&mut self, settings: Settings<'_, 'a>, level: Level) -> Result<Memory> {
         let Some(&Value::MemoryType { reserved, kind }) = settings.value("type") else {
             return Err(self.lacks(settings, "type"));
         };
@@ -144,7 +144,7 @@ impl<'a> Reader<'a> {
     }
 
     fn check_rom(&self) -> Result {
-        if self.target.memories.iter().any(|memory| memory.kind != MemoryKind::Ram) {
+        if !self.needs_rom || self.target.memories.iter().any(|memory| memory.kind != MemoryKind::Ram) {
             return Ok(());
         }
         let Device { processor, derivative, .. } = &self.target;

@@ -27,6 +27,7 @@ type Result<T = ()> = std::result::Result<T, Diagnostic>;
 struct Reader<'a> {
     tree: &'a Tree<'a>,
     preprocessor: &'a Preprocessor<'a>,
+    needs_rom: bool,
     /// By slot. A definition is used at most once, because there is one core.
     parameters: Vec<i64>,
     /// Symbols that earlier statements have given a constant for certain.
@@ -50,6 +51,7 @@ pub(crate) struct Meaning {
 pub(crate) fn read<'a>(
     tree: &'a Tree<'a>,
     preprocessor: &'a Preprocessor<'a>,
+    needs_rom: bool,
     messages: &'a mut Vec<Diagnostic>,
 ) -> Option<Meaning> {
     let target = Device {
@@ -65,6 +67,7 @@ pub(crate) fn read<'a>(
     let mut reader = Reader {
         tree,
         preprocessor,
+        needs_rom,
         parameters: vec![0; tree.parameters],
         constants: HashMap::new(),
         pattern_bytes: 0,

@@ -167,6 +167,7 @@ impl<'a> Reader<'a> {
             let error = self.error(CONFLICT, pair[1].span, format!("vector {} is given twice", pair[1].ids.start));
             return Err(self.with_other(error, pair[0].span, "also here"));
         }
+        let fill = self.vector_fill(settings)?;
         self.setup.vector_tables.push(VectorTable {
             name: node.name().text.into(),
             space,
@@ -177,7 +178,7 @@ impl<'a> Reader<'a> {
             template_symbol: settings.string("template_symbol"),
             vector_prefix: settings.string("vector_prefix").unwrap_or_else(|| ".vector.".into()),
             id_symbol_prefix: settings.string("id_symbol_prefix"),
-            fill: self.vector_fill(settings)?,
+            fill,
             no_inline: settings.has("no_inline"),
             copy: settings.has("copy"),
             vectors,
@@ -194,7 +195,7 @@ impl<'a> Reader<'a> {
         Ok(std::iter::once(id..id + 1).collect())
     }
 
-    fn vector_fill(&self, settings: Settings<'_, 'a>) -> Result<Option<VectorFill>> {
+    fn vector_fill(&mut self, settings: Settings<'_, 'a>) -> Result<Option<VectorFill>> {
         Ok(Some(match settings.value("fill") {
             Some(Value::Name(handler)) => VectorFill::Handler(handler.text.into()),
             Some(Value::Loop(None)) => VectorFill::Loop(0),

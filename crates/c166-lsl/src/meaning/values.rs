@@ -7,7 +7,7 @@ use c166_diag::Diagnostic;
 
 use super::{Reader, Result};
 use crate::expr::{self, Step};
-use crate::messages::{BAD_VALUE, CONFLICT, INCOMPLETE, NOT_CONSTANT, UNKNOWN_NAME};
+use crate::messages::{BAD_VALUE, CONFLICT, INCOMPLETE, NARROW_FILL, NOT_CONSTANT, UNKNOWN_NAME};
 use crate::syntax::tree::{self, Bounds, Formula, Name, Node, Operand, Setting, Value};
 use crate::{AttributeList, Direction, Expr, Pages, Query, Span, Subject};
 
@@ -231,7 +231,7 @@ impl<'a> Reader<'a> {
     }
 
     /// A bare `fill` gives no bytes.
-    pub(super) fn fill(&self, settings: Settings<'_, 'a>) -> Result<Option<Vec<u8>>> {
+    pub(super) fn fill(&mut self, settings: Settings<'_, 'a>) -> Result<Option<Vec<u8>>> {
         match settings.value("fill") {
             Some(Value::Bytes(formulas)) => self.bytes(formulas).map(Some),
             other => Ok(other.map(|_| Vec::new())),
@@ -239,15 +239,15 @@ impl<'a> Reader<'a> {
     }
 
     /// A bare `fill` gives zero.
-    pub(super) fn fill_pattern(&self, settings: Settings<'_, 'a>) -> Result<Option<Vec<u8>>> {
+    pub(super) fn fill_pattern(&mut self, settings: Settings<'_, 'a>) -> Result<Option<Vec<u8>>> {
         Ok(self.fill(settings)?.map(|bytes| if bytes.is_empty() { vec![0] } else { bytes }))
     }
 
     /// The pattern that a list of bytes or one value stands for.
-    pub(super) fn bytes(&self, formulas: &[Formula]) -> Result<Vec<u8>> {
+    pub(super) fn bytes(&mut self, formulas: &[Formula]) -> Result<Vec<u8>> {
         let mut pattern = Vec::new();
         for formula in formulas {
-            let value = self.constant(formula)?;
+            let (value, known) = (self.constant(formula)?, pattern.len());
             let ([low, high, ..], stands_alone) = (value.to_le_bytes(), formulas.len() == 1);
             // `0xFFFF` means the same in any byte order and width.
             let repeats_one_byte = [0x0101, 0x0101_0101].iter().any(|ones| value == ones * i64::from(low));
@@ -264,7 +264,30 @@ impl<'a> Reader<'a> {
                     error.hint("write a longer pattern as its bytes, lowest address first: fill = [0x34, 0x12]")
                 );
             }
+            self.warn_if_written_wider(formula, value, &pattern[known..], stands_alone);
         }
         Ok(pattern)
+    }
+
+    fn warn_if_written_wider(&mut self, formula: &Formula, value: i64, stored: &[u8], repeats: bool) {
+        let excerpts = self.preprocessor.sources.excerpts(formula.span);
+        let Some(text) = excerpts.first().map(|it| it.line[it.marked.clone()].trim_matches(['(', ')', ' '])) else {
+            return;
+        };
+        let digits =
+            text.strip_prefix("0x").or(text.strip_prefix("0X")).filter(|it| it.chars().all(|c| c.is_ascii_hexdigit()));
+        let written = &value.to_le_bytes()[..digits.map_or(0, |digits| digits.len() / 2).min(8)];
+        let comes_out_alike = repeats && written.iter().zip(stored.iter().cycle()).all(|(a, b)| a == b);
+        if written.len() > stored.len() && !comes_out_alike {
+            let list = |bytes: &[u8]| bytes.iter().map(|byte| format!("{byte:#04X}")).collect::<Vec<_>>().join(", ");
+            let said =
+                format!("the fill value {text} looks like {} bytes, but is taken as {}", written.len(), stored.len());
+            let hint = format!(
+                "write `fill = [{}]` for that, or `fill = [{}]` for all its bytes",
+                list(stored),
+                list(written)
+            );
+            self.messages.push(self.error(NARROW_FILL, formula.span, said).hint(hint));
+        }
     }
 }

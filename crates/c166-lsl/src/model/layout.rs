@@ -150,5 +150,7 @@ pub struct Assignment {
     /// `:=`: only if an object refers to the symbol and none defines it.
     pub if_referenced: bool,
     pub value: Expr,
+    /// It stands in a layout of the space `bit`, where an address is the number of a bit.
+    pub counts_bits: bool,
     pub span: Span,
 }

@@ -26,6 +26,11 @@ enum Atom {
 }
 
 impl Pattern {
+    /// The text of the pattern that matches only `name`.
+    pub fn escaped(name: &str) -> String {
+        name.chars().flat_map(|c| "*?[]()|\\".contains(c).then_some('\\').into_iter().chain([c])).collect()
+    }
+
     /// # Errors
     /// What is wrong with `text`.
     pub fn new(text: &str) -> Result<Self, String> {

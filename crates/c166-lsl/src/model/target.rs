@@ -31,6 +31,56 @@ impl Device {
     pub fn space(&self, space: Space) -> Option<&AddressSpace> {
         self.spaces.iter().find(|candidate| candidate.space == space)
     }
+
+    /// The parts of these linear addresses that show a memory, memory by memory.
+    pub fn stretches(&self, addresses: Range<u32>) -> impl Iterator<Item = Stretch<'_>> {
+        let maps = self
+            .memories
+            .iter()
+            .enumerate()
+            .flat_map(|(id, memory)| memory.maps.iter().map(move |map| (id, memory, map)));
+        maps.filter_map(move |(id, memory, map)| {
+            let part = addresses.start.max(map.linear.0)..addresses.end.min(map.range().end);
+            let offset = map.offset + (part.start - map.linear.0).min(map.size);
+            (!part.is_empty()).then_some(Stretch {
+                addresses: part,
+                memory: MemoryId(id),
+                kind: memory.kind,
+                offset,
+                map,
+            })
+        })
+    }
+
+    /// `bytes`, and the other addresses at which the bus shows them.
+    pub fn with_mirrors(&self, bytes: Range<u32>) -> Vec<Range<u32>> {
+        let mut views = vec![bytes.clone()];
+        for stretch in self.stretches(bytes) {
+            for other in self.memory(stretch.memory).maps.iter().filter(|&other| other != stretch.map) {
+                let address = |offset: u32| other.linear.0 + offset.saturating_sub(other.offset).min(other.size);
+                views.push(address(stretch.offset)..address(stretch.offset + stretch.addresses.len() as u32));
+            }
+        }
+        views.retain(|view| !view.is_empty());
+        views
+    }
+
+    /// The first of `bytes` that is also one of `others`, be it through a mirror of its memory.
+    pub fn first_shared(&self, bytes: &Range<u32>, others: &Range<u32>) -> Option<u32> {
+        let shared =
+            self.with_mirrors(others.clone()).into_iter().map(|it| it.start.max(bytes.start)..it.end.min(bytes.end));
+        shared.flat_map(|shared| self.stretches(shared)).map(|stretch| stretch.addresses.start).min()
+    }
+}
+
+/// Linear addresses that one map of one memory shows.
+pub struct Stretch<'d> {
+    pub addresses: Range<u32>,
+    pub memory: MemoryId,
+    pub kind: MemoryKind,
+    /// Of the first address, in the memory.
+    pub offset: u32,
+    pub map: &'d MemoryMap,
 }
 
 /// An index into [`Device::memories`].

@@ -102,7 +102,8 @@ fn includes_are_found_beside_then_on_the_path_then_built_in() {
     write("own/sub/b.h", "#pragma once\nsection_layout { \"once\" = 3; }");
     write("path/mine.lsl", "#include \"xc2287.lsl\"");
     let macros = [("__CPU__".into(), "mine".into()), ("D".into(), "4".into())];
-    let request = Request { scripts: &scripts, macros: &macros, include_path: &[root.path().join("path")] };
+    let request =
+        Request { scripts: &scripts, macros: &macros, include_path: &[root.path().join("path")], non_romable: false };
 
     let mut files = Vec::new();
     let script = accepted(c166_lsl::read(request, &mut files));

@@ -1,6 +1,7 @@
 //! Reads the map of an earlier link: lk166's XML, our XML or our JSON.
 
 mod json;
+pub mod pairing;
 mod xml;
 
 use c166_abi::Space;

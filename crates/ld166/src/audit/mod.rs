@@ -6,8 +6,9 @@
 mod rules;
 mod sections;
 
+use c166_abi::c_library::{Action, MAIN, TABLE_WALKER};
 use c166_abi::{PAGE_SIZE, SEGMENT_SIZE, Space};
-use c166_audit::{Checksum, Duplicate, Formula, Link, Table, Vector, VectorContent, Window};
+use c166_audit::{Checksum, Duplicate, Formula, Link, Reference, Table, Vector, VectorContent, Window};
 use c166_diag::Diagnostic;
 use c166_image::Image;
 use c166_layout::{Jump, Placed};
@@ -15,16 +16,19 @@ use c166_lsl::{Device, MemoryKind};
 use c166_options::Options;
 use c166_resolve::{Fate, Id};
 
+use crate::before_walk;
+
 /// The findings of the audit, which are errors.
 pub fn run(image: &Image<'_>, options: &Options, parallel: bool) -> Vec<Diagnostic> {
     let layout = &image.placed.layout;
     let (rules, overlays) = rules::gather(image.placed);
+    let references = |section| before_walk::references(layout, Id::from_index(section));
     let link = Link {
         windows: windows(&layout.script().target),
         dpp: layout.script().target.dpp,
         image: image.bytes.runs().map(|run| (run.address, run.bytes)).collect(),
         sections: sections::gather(image, parallel),
-        table: table(image.placed),
+        table: table(image.placed, &references),
         vectors: vectors(image),
         duplicates: duplicates(image),
         checksums: checksums(image.placed, options),
@@ -49,7 +53,7 @@ fn windows(target: &Device) -> Vec<Window> {
     windows
 }
 
-fn table(placed: &Placed<'_>) -> Option<Table> {
+fn table<'a>(placed: &Placed<'_>, references: &'a dyn Fn(usize) -> Vec<Reference>) -> Option<Table<'a>> {
     let (layout, units) = (&placed.layout, placed.layout.units);
     let section = units.copy_table?;
     // An assignment may give the label another meaning, which is the script's own affair.
@@ -65,15 +69,34 @@ fn table(placed: &Placed<'_>) -> Option<Table> {
     };
     let pages =
         [(Space::Near, PAGE_SIZE), (Space::Far, PAGE_SIZE), (Space::Shuge, SEGMENT_SIZE), (Space::Code, SEGMENT_SIZE)];
-    let users = units.table_users();
+    let reset_vectors = units.kept.bound.vectors.iter().filter(|vector| vector.id == 0);
+    let mut starts: Vec<_> = reset_vectors.filter_map(|vector| handler_of(placed, vector)).collect();
+    starts.extend(layout.script().setup.start.as_ref().and_then(|start| start.run_addr).map(|reset| reset.0));
+    starts.extend(layout.script().setup.start.as_ref().and_then(|start| start.symbol.as_ref()).map(|_| placed.entry));
+    let address_of =
+        |name| before_walk::place_of(layout, name).and(layout.symbol_address(name)).map(|address| address.number());
     Some(Table {
         section: section.index(),
         address: label.map_or(placed.spot(section).address, |label| label.address.number()),
         copy_unit: layout.script().setup.copy_table.as_ref()?.copy_unit,
         paged: pages.into_iter().filter(is_paged).map(|(space, _)| space).collect(),
-        helpers: units.table_helpers(&users).into_iter().map(Id::index).collect(),
-        users: users.into_iter().filter_map(|user| units.of_section[user]).map(Id::index).collect(),
+        actions_in_code: [Action::Copy, Action::Clear].into_iter().filter(|&it| units.walker_takes_code(it)).collect(),
+        starts,
+        main: address_of(MAIN),
+        walker: address_of(TABLE_WALKER),
+        references,
     })
+}
+
+fn handler_of(placed: &Placed<'_>, vector: &c166_layout::Vector<'_>) -> Option<u32> {
+    let layout = &placed.layout;
+    match vector.jump {
+        Jump::Claimed(global) => layout.global_address(global).map(|handler| handler.number()),
+        Jump::Named(name) => layout.symbol_address(name).map(|handler| handler.number()),
+        Jump::Section(section) => layout.units.of_section[section].map(|id| placed.spot(id).address),
+        Jump::Loop(offset) => Some(vector.address().wrapping_add_signed(offset)),
+        Jump::Bytes(_) => None,
+    }
 }
 
 fn vectors(image: &Image<'_>) -> Vec<Vector> {
@@ -81,13 +104,7 @@ fn vectors(image: &Image<'_>) -> Vec<Vector> {
     let mut vectors = Vec::new();
     for vector in &layout.units.kept.bound.vectors {
         let address = vector.address();
-        let handler = match vector.jump {
-            Jump::Claimed(global) => layout.global_address(global).map(|handler| handler.number()),
-            Jump::Named(name) => layout.symbol_address(name).map(|handler| handler.number()),
-            Jump::Section(section) => layout.units.of_section[section].map(|id| placed.spot(id).address),
-            Jump::Loop(offset) => Some(address.wrapping_add_signed(offset)),
-            Jump::Bytes(_) => None,
-        };
+        let handler = handler_of(placed, vector);
         let inline = if let Jump::Section(section) = vector.jump { layout.units.of_section[section] } else { None };
         let holds = match (vector.jump, inline.filter(|_| handler == Some(address)), vector.template) {
             (Jump::Bytes(pattern), ..) => {

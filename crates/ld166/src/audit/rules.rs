@@ -1,8 +1,6 @@
 //! What the script's groups demand of the places of their sections, as the audit takes it.
 
-use std::ops::Range;
-
-use c166_abi::Space;
+use c166_abi::{Space, joined};
 use c166_audit::{Demand, OverlayMember, Rule};
 use c166_layout::{Entry, Kind, NodeId, Placed, Rules, SelectorId, Side, UnitId, Units};
 use c166_lsl::{Destination, Direction, Group};
@@ -136,17 +134,4 @@ impl Gathering<'_> {
             }
         }
     }
-}
-
-/// Rising, with those that touch made one.
-fn joined(mut ranges: Vec<Range<u64>>) -> Vec<Range<u64>> {
-    ranges.sort_unstable_by_key(|range| range.start);
-    let mut joined: Vec<Range<u64>> = Vec::new();
-    for range in ranges {
-        match joined.last_mut() {
-            Some(last) if last.end >= range.start => last.end = last.end.max(range.end),
-            _ => joined.push(range),
-        }
-    }
-    joined
 }

@@ -51,6 +51,7 @@ pub fn gather<'a>(image: &'a Image<'a>, parallel: bool) -> Vec<Section<'a>> {
                 },
                 page: space.and_then(|space| space.pages.as_ref()).filter(|_| has_shape).map(|pages| pages.size),
                 space: unit.space,
+                is_code: unit.is_executable() && unit.section().is_some(),
                 container: unit.inside.map(|inside| inside.container.index()),
                 start: how_it_starts(layout, id, unit),
                 value: value(layout, &mut relocator, unit, spot.address),

@@ -8,12 +8,12 @@ use c166_layout::{Kind, Layout};
 use c166_report::printable;
 
 use super::BootLoader;
-use super::memory::first_shared;
-use crate::messages::{CLASH_WITH_BOOT_LOADER, OTHER_DPP};
+use crate::messages::{CLASH_WITH_BOOT_LOADER, LOST_AT_RESET, OTHER_DPP};
 
 pub fn check(boot_loaders: &[BootLoader], layout: &Layout<'_>, diagnostics: &mut Vec<Diagnostic>) {
     for boot in boot_loaders {
         diagnostics.extend(clashes(boot, layout));
+        diagnostics.extend(retained_in_stacks(boot, layout));
         diagnostics.extend(other_windows(boot, layout));
     }
 }
@@ -28,7 +28,7 @@ fn clashes(boot: &BootLoader, layout: &Layout<'_>) -> Option<Diagnostic> {
     let mut found = Vec::new();
     for (id, _) in layout.all().filter(|(_, unit)| unit.is_shown() && !unit.only_reserves()) {
         let Some(bytes) = layout.bytes(id) else { continue };
-        let shared = |(what, other): &(String, Range<u32>)| Some((first_shared(target, &bytes, other)?, what.clone()));
+        let shared = |(what, other): &(String, Range<u32>)| Some((target.first_shared(&bytes, other)?, what.clone()));
         found.extend(owned.iter().find_map(shared).map(|(address, what)| (address, id, what)));
     }
     found.sort_unstable();
@@ -41,6 +41,22 @@ fn clashes(boot: &BootLoader, layout: &Layout<'_>) -> Option<Diagnostic> {
         Kind::Vector(_) => "move the application's vector table, as with -D__VECTOR_TABLE_ADDR=0xC10000",
         _ => "move one of them; to share a variable, define it only in the boot loader",
     }))
+}
+
+/// The locator keeps noclear variables off the boot loader's stacks, unless they have no other place.
+fn retained_in_stacks(boot: &BootLoader, layout: &Layout<'_>) -> Vec<Diagnostic> {
+    let (units, mut warnings) = (layout.units, Vec::new());
+    for id in units.all.ids().filter(|&id| units[id].section().is_some() && units.is_retained(id)) {
+        let Some(bytes) = layout.bytes(id) else { continue };
+        let shares = |(_, stack): &(&str, Range<u32>)| layout.script().target.first_shared(&bytes, stack).is_some();
+        if let Some((stack, _)) = boot.stacks().find(shares) {
+            let text = format!("{} is noclear, but lies in the {stack} of {}", layout.describe(id), boot.name);
+            warnings.push(
+                LOST_AT_RESET.says(text).hint("move it, or give the boot loader's stack a `size` or another place"),
+            );
+        }
+    }
+    warnings
 }
 
 /// The boot loader's code reaches near data through the DPP registers, which a call leaves as the application has them.
@@ -67,7 +83,8 @@ fn other_windows(boot: &BootLoader, layout: &Layout<'_>) -> Option<Diagnostic> {
                 matters.then(|| format!("{base:#x} there"))
             }
             None => {
-                let matters = variables.iter().any(|bytes| !system_page.contains(&bytes.start));
+                let matters =
+                    variables.iter().any(|bytes| bytes.start < system_page.start || bytes.end > system_page.end);
                 matters.then(|| format!("unknown there, as {label} is missing"))
             }
         };

@@ -6,6 +6,7 @@ mod memory;
 use std::sync::OnceLock;
 
 use c166_abi::Space;
+use c166_abi::c_library::{ENTRY, MAIN, ROUTINE_PREFIX, TABLE_WALKER};
 use c166_abi::elf::Binding;
 use c166_inspect::firmware::Exports;
 use c166_layout::INDIRECT;
@@ -18,9 +19,9 @@ pub use memory::closed_areas;
 
 /// Each program has its own of these. With the boot loader's, a program would link, and then run the wrong `main` or
 /// leave its variables unset.
-const START_UP_NAMES: [&str; 4] = ["__cstart", "__init", "_main", INDIRECT];
+const START_UP_NAMES: [&str; 4] = [ENTRY, TABLE_WALKER, MAIN, INDIRECT];
 /// The same holds for the routines of the copy table, the linker's labels and the marks of interrupt handlers.
-const OWN_PREFIXES: [&str; 3] = ["__cptable_", "__lc_", ".vector."];
+const OWN_PREFIXES: [&str; 3] = [ROUTINE_PREFIX, "__lc_", ".vector."];
 
 pub struct BootLoader {
     name: String,

@@ -87,6 +87,7 @@ impl Inputs {
             scripts: &options.scripts,
             macros: &options.macros,
             include_path: &options.include_path,
+            non_romable: options.non_romable,
         };
         let mut files = Vec::new();
         let script = c166_lsl::read(request, &mut files);

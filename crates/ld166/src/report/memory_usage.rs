@@ -23,7 +23,7 @@ pub fn memory_usage(link: Link<'_>) -> String {
     };
     let mut growth = String::new();
     if let Some(earlier) = link.layout.units.kept.earlier {
-        growth = format!("\n{}", Growth::new([&Sizes::of_map(earlier), &Sizes::of_report(&report)], LINES_SHOWN));
+        growth = format!("\n{}", Growth::new([&Sizes::of_map(earlier.map), &Sizes::of_report(&report)], LINES_SHOWN));
     }
     count_usable_room_as_free(&mut report, link.layout);
     table(&report) + &left_out(&report) + &growth

@@ -5,11 +5,11 @@
 
 use hashbrown::HashSet;
 
-use super::block::{Laid, greatest, lay};
-use super::{Branch, Form, Node};
 use crate::Page;
 use crate::board::{Board, FirstFit, seat_without_bytes};
 use crate::chart::Piece;
+use crate::groups::block::{Laid, greatest, lay};
+use crate::groups::{Branch, Form, Node};
 use crate::range_set::{Span, common, encloses, scramble};
 use crate::shape::EVERYWHERE;
 

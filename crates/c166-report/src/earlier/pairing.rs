@@ -5,26 +5,25 @@
 
 use std::collections::BTreeMap;
 
-use c166_object::BStr;
-use c166_report::{EarlierSection, Name, printable};
-use c166_resolve::Origin;
+use super::EarlierSection;
+use crate::name::{Name, printable};
 
 /// A section of this link, which `id` stands for. The ids rise in load order.
 #[derive(Clone, Copy)]
-pub(crate) struct Candidate<'c, I> {
+pub struct Candidate<'c, I> {
     pub id: I,
-    pub name: &'c BStr,
-    /// `None` if the linker made it.
-    pub origin: Option<Origin<'c>>,
+    pub name: &'c [u8],
+    /// The name of its object. `None` if the linker made it.
+    pub object: Option<&'c [u8]>,
     pub size: u32,
     /// It equals another section, so the earlier link may have left it out.
     pub is_duplicate: bool,
 }
 
-pub(crate) type Pairs<'m, I> = Vec<(I, &'m EarlierSection)>;
+pub type Pairs<'m, I> = Vec<(I, &'m EarlierSection)>;
 
 /// Each candidate that is one of the `earlier` sections. `defining` finds the candidate that has a global symbol.
-pub(crate) fn pair<'c, 'm, I: Copy + Ord>(
+pub fn pair<'c, 'm, I: Copy + Ord>(
     candidates: impl Iterator<Item = Candidate<'c, I>>,
     earlier: &[&'m EarlierSection],
     defining: impl Fn(&str) -> Option<I>,
@@ -33,8 +32,8 @@ pub(crate) fn pair<'c, 'm, I: Copy + Ord>(
     // Makefiles from Windows spell file names in any case.
     let mut by_object = BTreeMap::<(Name<'_>, String), Namesakes<'_, '_, I>>::new();
     for candidate in candidates {
-        let object = match candidate.origin {
-            Some(origin) if knows_objects => printable(origin.object_name()).to_lowercase(),
+        let object = match candidate.object {
+            Some(object) if knows_objects => printable(object).to_lowercase(),
             _ => String::new(),
         };
         by_object.entry((printable(candidate.name), object)).or_default().now.push(candidate);

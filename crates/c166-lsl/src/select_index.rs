@@ -3,39 +3,37 @@
 //! A script may have thousands of selects and a program a hundred thousand sections. Nearly every pattern begins or
 //! ends with plain text, so a name is looked up by its first and last bytes.
 
-use c166_lsl::Select;
 use hashbrown::HashMap;
 
-use crate::rules::SelectorId;
+use crate::Select;
 
 const SPECIAL: &[u8] = b"*?[]()|\\";
 
-type Selects<'a> = Vec<(SelectorId, &'a Select)>;
+type Selects<'a, I> = Vec<(I, &'a Select)>;
 
-#[derive(Default)]
-pub(crate) struct SelectIndex<'a> {
-    exact: ByText<'a>,
-    by_start: ByText<'a>,
-    by_end: ByText<'a>,
-    others: Selects<'a>,
+/// `I` is what the caller knows a select by, and rises in script order.
+pub struct SelectIndex<'a, I> {
+    exact: ByText<'a, I>,
+    by_start: ByText<'a, I>,
+    by_end: ByText<'a, I>,
+    others: Selects<'a, I>,
 }
 
-#[derive(Default)]
-struct ByText<'a> {
-    selects: HashMap<&'a [u8], Selects<'a>>,
+struct ByText<'a, I> {
+    selects: HashMap<&'a [u8], Selects<'a, I>>,
     /// The lengths that the texts have, rising.
     lengths: Vec<usize>,
 }
 
-impl<'a> ByText<'a> {
-    fn add(&mut self, text: &'a [u8], select: (SelectorId, &'a Select)) {
+impl<'a, I: Copy + Ord> ByText<'a, I> {
+    fn add(&mut self, text: &'a [u8], select: (I, &'a Select)) {
         self.selects.entry(text).or_default().push(select);
         if let Err(position) = self.lengths.binary_search(&text.len()) {
             self.lengths.insert(position, text.len());
         }
     }
 
-    fn get(&self, text: &[u8]) -> &[(SelectorId, &'a Select)] {
+    fn get(&self, text: &[u8]) -> &[(I, &'a Select)] {
         self.selects.get(text).map_or(&[], Vec::as_slice)
     }
 
@@ -44,9 +42,10 @@ impl<'a> ByText<'a> {
     }
 }
 
-impl<'a> SelectIndex<'a> {
-    pub fn new(selects: impl Iterator<Item = (SelectorId, &'a Select)>) -> Self {
-        let mut index = Self::default();
+impl<'a, I: Copy + Ord> SelectIndex<'a, I> {
+    pub fn new(selects: impl Iterator<Item = (I, &'a Select)>) -> Self {
+        let by_text = || ByText { selects: HashMap::new(), lengths: Vec::new() };
+        let mut index = Self { exact: by_text(), by_start: by_text(), by_end: by_text(), others: Vec::new() };
         for entry @ (_, select) in selects {
             let text = select.pattern.text().as_bytes();
             let plain = |byte: &&u8| !SPECIAL.contains(byte);
@@ -64,12 +63,12 @@ impl<'a> SelectIndex<'a> {
 
     /// Makes `found` the selects that match `name`, in script order.
     #[inline]
-    pub fn find(&self, name: &[u8], found: &mut Selects<'a>) {
+    pub fn find(&self, name: &[u8], found: &mut Selects<'a, I>) {
         found.clear();
         if self.exact.lengths.binary_search(&name.len()).is_ok() {
             found.extend(self.exact.get(name));
         }
-        let mut try_each = |selects: &[(SelectorId, &'a Select)]| {
+        let mut try_each = |selects: &[(I, &'a Select)]| {
             found.extend(selects.iter().filter(|(_, select)| select.pattern.matches(name)));
         };
         for length in self.by_start.lengths_up_to(name.len()) {
@@ -99,8 +98,7 @@ fn has_outer_alternatives(text: &[u8]) -> bool {
 
 #[cfg(test)]
 mod tests {
-    use c166_lsl::Pattern;
-    use c166_resolve::Id;
+    use crate::Pattern;
 
     use super::*;
 
@@ -117,7 +115,7 @@ mod tests {
             span: Default::default(),
         };
         let selects = patterns.map(select);
-        let all = || selects.iter().enumerate().map(|(index, select)| (SelectorId::from_index(index), select));
+        let all = || selects.iter().enumerate();
         let (index, mut found) = (SelectIndex::new(all()), Vec::new());
         for name in ["", "a", "b", "c", "ab", "ac", "bc", "abc", "cab", "a(", "[a]", "a*", "aab"] {
             index.find(name.as_bytes(), &mut found);

@@ -1,8 +1,8 @@
 //! Whether the addresses on a board obey a bundle's rules.
 
-use super::{Form, Node};
 use crate::Page;
 use crate::board::Board;
+use crate::groups::{Form, Node};
 use crate::range_set::{Span, encloses};
 use crate::shape::{EVERYWHERE, Shape};
 
@@ -19,7 +19,7 @@ impl Board<'_> {
     }
 
     /// The page that the placed members of a set are in: fixed ones decide first, and empty ones last.
-    pub(super) fn page_of(&self, set: usize) -> Option<Span> {
+    pub(crate) fn page_of(&self, set: usize) -> Option<Span> {
         let set = &self.plan.groups.sets[set];
         let rank = |item: usize, own: Span| (own.is_empty(), self.plan.items[item].fixed.is_none(), own.start);
         let (.., address) = set.items.iter().filter_map(|&item| Some(rank(item, self.addresses(item)?))).min()?;
@@ -27,7 +27,7 @@ impl Board<'_> {
     }
 
     /// The addresses from the lowest to the highest of a tree, if all of it is placed by its rules.
-    pub(super) fn extent(&self, node: &Node) -> Option<Span> {
+    pub(crate) fn extent(&self, node: &Node) -> Option<Span> {
         let branch = match node {
             Node::Leaf(item) => return self.addresses(*item),
             Node::Branch(branch) => branch,
@@ -50,7 +50,7 @@ impl Board<'_> {
     }
 
     /// The lowest address from `from` upward that alignment and page rules leave to the start of `node`.
-    pub(super) fn earliest(&self, node: &Node, from: u64) -> u64 {
+    pub(crate) fn earliest(&self, node: &Node, from: u64) -> u64 {
         match node {
             Node::Leaf(item) => {
                 let shape = self.plan.items[*item].shape();
@@ -76,6 +76,6 @@ impl Board<'_> {
     }
 }
 
-pub(super) fn hull(a: &Span, b: &Span) -> Span {
+pub(crate) fn hull(a: &Span, b: &Span) -> Span {
     a.start.min(b.start)..a.end.max(b.end)
 }

@@ -1,12 +1,13 @@
 //! Why a bundle would not fit even if nothing else that can move were there.
 
-use super::block::least_size;
-use super::{Bundle, Node, Outcome, PageSet, Wishes};
+use super::{Reason, without_overlaid};
 use crate::Page;
 use crate::board::Board;
 use crate::chart::Piece;
+use crate::groups::block::least_size;
+use crate::groups::{Bundle, Node, PageSet};
 use crate::range_set::length;
-use crate::search::{Reason, without_overlaid};
+use crate::settle::{Outcome, Wishes};
 use crate::shape::{EVERYWHERE, stretches};
 
 impl Board<'_> {

@@ -2,20 +2,10 @@
 
 use hashbrown::HashMap;
 
-use super::block::Laid;
-use super::{Branch, Node};
-use crate::GroupId;
-use crate::board::Board;
-use crate::chart::Piece;
+use crate::board::{Board, ClosedGap};
+use crate::groups::block::Laid;
+use crate::groups::{Branch, Node};
 use crate::range_set::Span;
-
-#[derive(Clone, Copy)]
-pub(crate) struct ClosedGap {
-    pub group: GroupId,
-    pub piece: Piece,
-    /// Nothing in its group can move.
-    for_good: bool,
-}
 
 impl Board<'_> {
     /// Takes the free bytes that alignment and page rules leave inside the bundle's groups with `fill`.
@@ -23,7 +13,7 @@ impl Board<'_> {
         self.plan.groups.bundles[bundle].roots.iter().for_each(|root| self.close_gaps_in(root));
     }
 
-    pub(super) fn close_gaps_in(&mut self, tree: &Node) {
+    pub(crate) fn close_gaps_in(&mut self, tree: &Node) {
         let plan = self.plan;
         let mut filled = Vec::new();
         tree.each_branch(&mut |node, branch| filled.extend(self.fills(branch).then_some((node, branch))));
@@ -47,13 +37,13 @@ impl Board<'_> {
     }
 
     /// Frees a bundle's gaps, from the one that was closed as number `first` on.
-    pub(super) fn open_gaps_from(&mut self, bundle: usize, first: usize) {
+    pub(crate) fn open_gaps_from(&mut self, bundle: usize, first: usize) {
         let opened = self.closed[bundle].extract_if(first.., |gap| !gap.for_good);
         opened.for_each(|gap| self.free.insert(gap.piece.positions()));
     }
 
     /// An address that is taken although it would lie inside a block with `fill`, and the first item of that block.
-    pub(super) fn intruder(&self, tree: &Node, laid: &Laid) -> Option<(usize, u64)> {
+    pub(crate) fn intruder(&self, tree: &Node, laid: &Laid) -> Option<(usize, u64)> {
         let (plan, mut found) = (self.plan, None);
         let mut address_of: Option<HashMap<usize, u64>> = None;
         tree.each_branch(&mut |node, branch| {

@@ -4,12 +4,12 @@ use std::cmp::Reverse;
 
 use hashbrown::HashMap;
 
-use super::block::{Laid, greatest, lay, least_size};
 use super::check::hull;
-use super::{Branch, Form, Node};
 use crate::Page;
 use crate::board::{Board, FirstFit, seat_without_bytes};
 use crate::chart::{Piece, clip};
+use crate::groups::block::{Laid, greatest, lay, least_size};
+use crate::groups::{Branch, Form, Node};
 use crate::range_set::{Span, common, encloses, length};
 use crate::shape::{EVERYWHERE, Shape, directed, stretches};
 
