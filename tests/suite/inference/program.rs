@@ -129,6 +129,7 @@ impl Program {
         });
         _ = writeln!(self.reference, " {text}");
 
+        let has_open_count = records.iter().any(|record| record.role == "count");
         let mut bits = instruction.bits();
         while !records.is_empty() {
             let record = records.swap_remove(random.below(records.len()));
@@ -138,6 +139,10 @@ impl Program {
         let bytes = bits.to_le_bytes().map(|byte| format!("{byte:#04x}"));
         _ = writeln!(self.subject, " .db {} ; {text}", bytes[..instruction.size()].join(", "));
         self.size += instruction.size() as u32;
+        // Until the count is filled in, nothing tells which instructions it covers.
+        for _ in 0..4 * usize::from(has_open_count) {
+            self.add(Mnemonic::find("nop").unwrap().encode(&[]).unwrap(), Vec::new(), random);
+        }
     }
 
     fn write_record(&mut self, record: &Record, random: &mut Random) {
