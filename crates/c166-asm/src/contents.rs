@@ -3,21 +3,16 @@
 use c166_abi::Operator::BitOr;
 use c166_abi::elf::SHT_NOBITS;
 
+use crate::encode::{Encoder, LONG, SEGMENT_BYTE, WORD, packed};
 use crate::evaluate::Scope;
-use crate::instruction::{Encoder, LONG, SEGMENT_BYTE, WORD, packed};
 use crate::layout::Layout;
+use crate::leb128::put_leb128;
 use crate::messages::*;
 use crate::program::{Expression, Item, RawSymbol};
 use crate::source::{Errors, Result, Span};
-use crate::value::{Value, either_sign, in_range};
+use crate::value::{Fixup, Value, either_sign, in_range};
 
 const NOP: [u8; 2] = [0xCC, 0];
-
-pub struct Fixup {
-    pub offset: u32,
-    pub kind: u8,
-    pub value: Value,
-}
 
 pub enum Record {
     Fixup(Fixup),
@@ -110,19 +105,4 @@ impl Contents {
         self.records.insert(0, Record::Fixup(Fixup { offset: 0, kind: WORD, value }));
         Ok(())
     }
-}
-
-pub fn leb128_size(number: u32, signed: bool) -> u32 {
-    let bits = match number.cast_signed() {
-        _ if !signed => 32 - number.leading_zeros(),
-        ..0 => 33 - number.leading_ones(),
-        _ => 33 - number.leading_zeros(),
-    };
-    bits.div_ceil(7).max(1)
-}
-
-/// `size` may be more than the number needs.
-pub fn put_leb128(bytes: &mut Vec<u8>, number: u32, signed: bool, size: u32) {
-    let number = if signed { i64::from(number.cast_signed()) } else { number.into() };
-    bytes.extend((0..size).map(|at| (number >> (7 * at)) as u8 & 0x7F | u8::from(at + 1 < size) << 7));
 }

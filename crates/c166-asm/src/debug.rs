@@ -5,9 +5,9 @@ use c166_abi::elf::*;
 use c166_abi::{Relocation, SectionFlags};
 use c166_object::{Place, write};
 
-use crate::contents::{leb128_size, put_leb128};
-use crate::instruction::LONG;
+use crate::encode::LONG;
 use crate::layout::Layout;
+use crate::leb128::{leb128_size, put_leb128};
 use crate::messages::DEBUG_TWICE;
 use crate::object::local_symbol;
 use crate::program::{Definition, Item, Program};

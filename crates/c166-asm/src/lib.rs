@@ -5,13 +5,16 @@
 
 mod contents;
 mod debug;
+mod encode;
 mod evaluate;
-mod instruction;
 mod layout;
+mod leb128;
 mod messages;
 mod object;
 mod parse;
 mod program;
+mod relax;
+mod select;
 mod source;
 mod value;
 
@@ -63,8 +66,8 @@ pub fn assemble(path: &Path, text: impl Into<Text>, options: &Options) -> Result
 
 fn translate(sources: &mut Sources, path: &Path, text: Text, options: &Options) -> Result<Vec<u8>, Errors> {
     let mut program = parse::parse(sources, path, text, options)?;
-    instruction::select_forms(&mut program)?;
-    let layout = layout::lay_out(&program)?;
+    select::select_forms(&mut program)?;
+    let layout = relax::lay_out(&program)?;
     let mut object = object::build(&program, &layout)?;
     if let Some(folder) = &options.debug_folder {
         debug::describe(&mut object, &program, &layout, sources, folder)?;

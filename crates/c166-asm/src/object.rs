@@ -6,13 +6,13 @@ use c166_abi::elf::*;
 use c166_abi::{Operator, Relocation};
 use c166_object::{Call, Place, write};
 
-use crate::contents::{Contents, Fixup, Record};
+use crate::contents::{Contents, Record};
 use crate::evaluate::Scope;
 use crate::layout::Layout;
 use crate::messages::*;
 use crate::program::{Cluster, Definition, Item, Program, RawSymbol, SymbolId};
 use crate::source::{Errors, Result, Span};
-use crate::value::{Step, Value};
+use crate::value::{Fixup, Step, Value};
 
 struct Builder<'a> {
     program: &'a Program,

@@ -32,6 +32,13 @@ pub enum Step {
     Apply(Operator),
 }
 
+/// A value that the linker must store.
+pub struct Fixup {
+    pub offset: u32,
+    pub kind: u8,
+    pub value: Value,
+}
+
 impl From<u32> for Value {
     fn from(number: u32) -> Self {
         Self::Number(number)

@@ -4,8 +4,8 @@ use c166_isa::{MacRegister, Pointer, Repeat};
 
 use super::Parser;
 use super::line::{Line, look_up};
-use crate::instruction::{Mnemonic, Operand};
 use crate::messages::*;
+use crate::program::{Mnemonic, Operand};
 use crate::source::Result;
 
 impl Parser<'_> {

@@ -18,9 +18,8 @@ use c166_files::Text;
 use c166_isa::Repeat;
 
 use crate::Options;
-use crate::instruction::{Hint, Mnemonic, Operand, Statement};
 use crate::messages::*;
-use crate::program::{Item, Program};
+use crate::program::{Hint, Item, Mnemonic, Operand, Program, Statement};
 use crate::source::{Errors, Result, Sources, Span};
 use flow::Flow;
 use line::{Line, look_up};

@@ -4,7 +4,7 @@ use c166_isa::{Condition, Pointer};
 
 use super::Parser;
 use super::line::Line;
-use crate::instruction::Operand;
+use crate::program::Operand;
 use crate::source::Result;
 
 /// The register or condition that `word` names. The tests of the user bits are not reserved.

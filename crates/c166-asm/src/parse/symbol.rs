@@ -8,9 +8,8 @@ use super::line::Line;
 use super::operand::reserved_operand;
 use super::{Name, Parser};
 use crate::evaluate::Scope;
-use crate::instruction::Operand;
 use crate::messages::*;
-use crate::program::{Call, Definition, Expression, Procedure, Symbol, SymbolId, Term};
+use crate::program::{Call, Definition, Expression, Operand, Procedure, Symbol, SymbolId, Term};
 use crate::source::{Result, Span};
 use crate::value::unsigned;
 

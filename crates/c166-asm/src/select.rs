@@ -3,10 +3,11 @@
 use c166_abi::FlagField;
 use c166_isa::{Condition, Repeat, Slot, has_known_mac_unit, short_number};
 
-use super::{Hint, Instruction, Jump, Mnemonic, Operand, Statement, exact};
 use crate::evaluate::Scope;
 use crate::messages::*;
-use crate::program::{Expression, Item, Procedure, Program};
+use crate::program::{
+    Expression, Hint, Instruction, Item, Jump, Mnemonic, Operand, Procedure, Program, Statement, exact,
+};
 use crate::source::{Errors, Result, Span};
 
 const ALWAYS: Condition = Condition::ALWAYS;

@@ -1,13 +1,8 @@
-//! Instructions: which form a statement takes, and which bits that gives.
-
-mod encode;
-mod select;
+//! An instruction as it is written, and once its form is chosen.
 
 use c166_isa::{Condition, Form, Pointer, Repeat};
-pub use encode::{Encoder, LONG, SEGMENT_BYTE, WORD, packed};
-pub use select::select_forms;
 
-use crate::program::{Expression, Procedure};
+use super::{Expression, Procedure};
 
 #[derive(Clone, Debug)]
 pub enum Operand {
@@ -29,7 +24,7 @@ pub enum Operand {
 
 impl Operand {
     /// The operand as the instruction holds it, unless it has an expression.
-    fn plain(&self) -> Option<c166_isa::Operand> {
+    pub fn plain(&self) -> Option<c166_isa::Operand> {
         match *self {
             Self::Word(register) => Some(c166_isa::Operand::Word(register)),
             Self::Byte(register) => Some(c166_isa::Operand::Byte(register)),
@@ -68,11 +63,11 @@ pub struct Statement {
 
 /// An instruction whose form is chosen.
 pub struct Instruction {
-    bits: u32,
-    form: &'static Form,
-    operands: Vec<Operand>,
+    pub bits: u32,
+    pub form: &'static Form,
+    pub operands: Vec<Operand>,
     /// Short register numbers mean ESFRs here.
-    extended: bool,
+    pub extended: bool,
 }
 
 impl Instruction {
@@ -123,6 +118,6 @@ impl Mnemonic {
 }
 
 /// A mnemonic that the assembler itself chooses.
-fn exact(name: &str) -> c166_isa::Mnemonic {
+pub fn exact(name: &str) -> c166_isa::Mnemonic {
     c166_isa::Mnemonic::find(name).expect("the table has the forms of the generic instructions")
 }

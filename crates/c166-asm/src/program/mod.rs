@@ -1,5 +1,7 @@
 //! A source file after parsing: sections of items, and the names that they use.
 
+mod instruction;
+
 use std::cell::Cell;
 use std::collections::HashMap;
 
@@ -7,8 +9,8 @@ use c166_abi::elf::*;
 use c166_abi::{FileFlags, Operator, SectionFlags, Space};
 use c166_object::CallKind;
 
-use crate::instruction::{Instruction, Jump, Statement};
 use crate::source::Span;
+pub use instruction::{Hint, Instruction, Jump, Mnemonic, Operand, Statement, exact};
 
 #[derive(Default)]
 pub struct Program {

@@ -9,13 +9,11 @@ use c166_abi::Operator::*;
 use c166_abi::{BIT_RAM, Space};
 use c166_isa::{Condition, FIRST_GENERAL, Field, Slot, bit_word_offset, short_number};
 
-use super::{Hint, Instruction, Jump, Operand, exact};
-use crate::contents::Fixup;
 use crate::evaluate::Scope;
 use crate::messages::*;
-use crate::program::{Expression, Function, Term};
+use crate::program::{Expression, Function, Hint, Instruction, Jump, Operand, Term, exact};
 use crate::source::{Result, Span};
-use crate::value::{Value, either_sign, in_range, unsigned};
+use crate::value::{Fixup, Value, either_sign, in_range, unsigned};
 
 pub const WORD: u8 = 3;
 pub const LONG: u8 = 4;
