@@ -5,6 +5,8 @@ pub mod disassemble;
 pub mod dump;
 pub mod dwarf;
 pub mod firmware;
+mod linked_elf;
 mod messages;
+mod text;
 
 pub use messages::MESSAGES;

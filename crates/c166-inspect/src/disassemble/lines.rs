@@ -9,7 +9,7 @@ use c166_object::{Object, Place, Role};
 use c166_reloc::{Evaluator, Table};
 use gimli::{EndianSlice, LittleEndian};
 
-use crate::dump::name;
+use crate::text::name;
 
 type Slice<'a> = EndianSlice<'a, LittleEndian>;
 

@@ -23,7 +23,7 @@ pub(crate) fn parts(firmware: &Firmware) -> Vec<Part<'_>> {
     let mut parts = Vec::new();
     for code in firmware.code() {
         let (address, load_address) = (code.section.address, code.load_address);
-        let mut title = format!("Section {}", crate::dump::name(code.section.name.as_bytes()));
+        let mut title = format!("Section {}", crate::text::name(code.section.name.as_bytes()));
         if load_address != address {
             title += &format!(", copied from {load_address:#08x}");
         }

@@ -15,9 +15,10 @@ use c166_diag::Diagnostic;
 use c166_object::{Archive, MemberContent, Object};
 use c166_reloc::Table;
 
-use crate::dump::{is_linked, name, printable};
 use crate::firmware::Firmware;
+use crate::linked_elf::is_linked;
 use crate::messages::{DAMAGED_DEBUG, NO_LINES, NO_SUCH_CODE, UNREADABLE};
+use crate::text::{name, printable};
 use expression::Speller;
 pub use lines::SourceFile;
 use lines::{LineTable, SourceLine};

@@ -11,8 +11,8 @@ use super::Part;
 use super::expression::Speller;
 use super::sweep::{Code, Namer, Statement, named, word};
 use crate::dump::infix::{self, Tree};
-use crate::dump::name;
 use crate::firmware::{Label, Labels};
+use crate::text::name;
 
 const WORD: u32 = 3;
 const LONG: u32 = 4;

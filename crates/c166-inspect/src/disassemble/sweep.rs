@@ -6,8 +6,8 @@ use std::ops::Range;
 use c166_abi::elf::STT_OBJECT;
 use c166_isa::{Context, Extension, Instruction, Sequence};
 
-use crate::dump::printable;
 use crate::firmware::Labels;
+use crate::text::printable;
 
 /// So many equal bytes of erased or zeroed memory are taken for padding.
 const SHORTEST_PADDING: usize = 16;

@@ -1,18 +1,12 @@
 //! The dump of a linked file. These have standard headers, and goblin reads them independently of our writer.
 
 use goblin::elf::program_header::PT_LOAD;
-use goblin::elf::{ProgramHeader, SectionHeader, Sym};
+use goblin::elf::{ProgramHeader, Sym};
 use goblin::strtab::Strtab;
 
 use super::*;
-use crate::firmware::Firmware;
-use crate::firmware::start_up::CopyTable;
-
-/// A 32-bit little-endian executable for the C166.
-pub(crate) fn is_linked(bytes: &[u8]) -> bool {
-    let type_and_machine = [ET_EXEC, EM_C166].map(u16::to_le_bytes);
-    bytes.starts_with(b"\x7fELF\x01\x01") && bytes.get(16..20) == Some(type_and_machine.as_flattened())
-}
+use crate::firmware::{CopyTable, Firmware};
+use crate::linked_elf::{content, symbol_places};
 
 pub(super) fn read(bytes: &[u8], with_contents: bool) -> Result<Elf<'_>, String> {
     let elf = goblin::elf::Elf::parse(bytes).map_err(|error| format!("damaged or truncated ELF file: {error}"))?;
@@ -68,27 +62,6 @@ pub(super) fn read(bytes: &[u8], with_contents: bool) -> Result<Elf<'_>, String>
         symbols: elf.syms.iter().enumerate().skip(1).map(symbol).collect(),
         ..Elf::with_flags(FileFlags(elf.header.e_flags))
     })
-}
-
-fn content<'a>(header: &SectionHeader, bytes: &'a [u8]) -> Result<&'a [u8], &'static str> {
-    match header.file_range() {
-        None => Ok(&[]),
-        Some(range) => bytes.get(range).ok_or("truncated: the file ends before the end of a section"),
-    }
-}
-
-/// Where each symbol is defined.
-pub(crate) fn symbol_places(elf: &goblin::elf::Elf<'_>, bytes: &[u8]) -> Result<Vec<Place>, &'static str> {
-    let wide_indices = elf.section_headers.iter().find(|header| header.sh_type == SHT_SYMTAB_SHNDX);
-    let wide_indices = wide_indices.map_or(Ok(&[][..]), |header| content(header, bytes))?.as_chunks().0;
-    let place = |(index, symbol): (usize, Sym)| match symbol.st_shndx as u16 {
-        SHN_UNDEF => Place::Undefined,
-        SHN_ABS => Place::Absolute,
-        SHN_COMMON => Place::Common,
-        SHN_XINDEX => Place::Section(wide_indices.get(index).copied().map_or(0, u32::from_le_bytes)),
-        section => Place::Section(section.into()),
-    };
-    Ok(elf.syms.iter().enumerate().map(place).collect())
 }
 
 fn segment(header: &ProgramHeader) -> Segment {

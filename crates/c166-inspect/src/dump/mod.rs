@@ -11,14 +11,11 @@ use c166_diag::Diagnostic;
 use c166_object::{Archive, MemberContent, Place};
 use serde::Serialize;
 
-use crate::firmware::start_up::{CopyEntry, Vector};
+use crate::firmware::{CopyEntry, Vector};
+use crate::linked_elf::is_linked;
 use crate::messages::UNREADABLE;
-pub(crate) use linked::{is_linked, symbol_places};
+use crate::text::name;
 pub(crate) use object::in_expression;
-pub(crate) use text::printable;
-
-/// Many entries can share one name, so without a limit a small file could give a dump of any size.
-const LONGEST_NAME: usize = 4096;
 
 #[derive(Serialize)]
 pub struct Dump<'a> {
@@ -192,7 +189,7 @@ fn archive(bytes: &[u8], with_contents: bool) -> Result<Content<'_>, String> {
 }
 
 fn elf(bytes: &[u8], with_contents: bool) -> Result<Content<'_>, String> {
-    if linked::is_linked(bytes) {
+    if is_linked(bytes) {
         return linked::read(bytes, with_contents).map(Content::Linked);
     }
     let object = c166_object::Object::parse(bytes).map_err(|error| error.to_string())?;
@@ -212,13 +209,6 @@ impl Elf<'_> {
 
 fn as_hex<S: serde::Serializer>(bytes: &Option<&[u8]>, serializer: S) -> Result<S::Ok, S::Error> {
     serializer.serialize_str(&String::from_iter(bytes.unwrap_or_default().iter().map(|byte| format!("{byte:02x}"))))
-}
-
-pub(crate) fn name(bytes: &[u8]) -> String {
-    match bytes.split_at_checked(LONGEST_NAME) {
-        Some((start, [_, ..])) => String::from_utf8_lossy(start).into_owned() + "...",
-        _ => String::from_utf8_lossy(bytes).into(),
-    }
 }
 
 fn section_type(kind: u32) -> String {

@@ -5,10 +5,8 @@ use std::fmt::{self, Display, Formatter};
 use c166_reloc::Table;
 
 use super::*;
-use crate::firmware::start_up::Action;
-
-/// A longer cell pushes its own row out of line, and not the whole table.
-const WIDEST_COLUMN: usize = 40;
+use crate::firmware::Action;
+use crate::text::{or_dash, printable, table};
 
 impl Display for Dump<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
@@ -114,10 +112,6 @@ fn copy_row(entry: &CopyEntry) -> [String; 6] {
     ]
 }
 
-fn or_dash(value: Option<impl Display>) -> String {
-    value.map_or("-".into(), |value| value.to_string())
-}
-
 fn segment_row(segment: &Segment) -> [String; 5] {
     let [load, run] = [segment.load_address, segment.run_address].map(|address| format!("{address:#08x}"));
     let [file, memory] = [segment.file_size, segment.memory_size].map(|size| format!("{size:#x}"));
@@ -173,33 +167,4 @@ fn contents_row(address: usize, bytes: &[u8]) -> [String; 2] {
 fn fixup_row(fixup: &Fixup, types: &Table) -> [String; 3] {
     let named = |number| format!("{number} {}", types.get(number).map_or("unknown", |kind| &kind.name));
     [format!("{:#06x}", fixup.offset), fixup.kind.map_or("raw".into(), named), fixup.value.clone()]
-}
-
-/// Writes nothing for a table without rows.
-fn table<const N: usize>(
-    f: &mut Formatter<'_>,
-    title: &str,
-    heads: [&str; N],
-    rows: impl Iterator<Item = [String; N]>,
-) -> fmt::Result {
-    let rows: Vec<_> =
-        std::iter::once(heads.map(String::from)).chain(rows.map(|row| row.map(|c| printable(&c)))).collect();
-    if rows.len() == 1 {
-        return Ok(());
-    }
-    let widths: [usize; N] = std::array::from_fn(|column| {
-        rows.iter().map(|row| row[column].chars().count()).fold(0, usize::max).min(WIDEST_COLUMN)
-    });
-    writeln!(f, "\n{title}")?;
-    rows.iter().try_for_each(|row| {
-        let line: String = row.iter().zip(widths).map(|(cell, width)| format!("  {cell:width$}")).collect();
-        writeln!(f, "{}", line.trim_end())
-    })
-}
-
-/// Names come from the file, and must neither steer the terminal nor pass for a row of their own.
-pub(crate) fn printable(text: &str) -> String {
-    let mut shown = String::with_capacity(text.len());
-    text.chars().for_each(|c| if c.is_control() { shown.extend(c.escape_default()) } else { shown.push(c) });
-    shown
 }

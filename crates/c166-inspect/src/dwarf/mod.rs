@@ -212,7 +212,7 @@ impl<'a> File<'a> {
 /// A string of the input, on one line.
 fn text(bytes: &[u8]) -> String {
     let escaped = |c: char| if c.is_control() { c.escape_default().collect() } else { String::from(c) };
-    crate::dump::name(bytes).chars().map(escaped).collect()
+    crate::text::name(bytes).chars().map(escaped).collect()
 }
 
 fn hex(bytes: &[u8]) -> String {

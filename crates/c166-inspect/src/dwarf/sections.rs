@@ -10,7 +10,7 @@ use c166_object::{Object, Role};
 use c166_reloc::Table;
 
 use super::Slice;
-use crate::dump::is_linked;
+use crate::linked_elf::is_linked;
 
 /// The unallocated sections of a file.
 #[derive(Default)]

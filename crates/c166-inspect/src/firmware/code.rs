@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::start_up::{Action, CopyEntry};
+use super::copy_table::{Action, CopyEntry};
 use super::{Firmware, Section};
 
 /// An executable section as the file describes it.

@@ -10,7 +10,8 @@ use goblin::strtab::Strtab;
 
 use super::code::CodeHeader;
 use super::{Firmware, Label, Labels, Names, Run, Section, Symbol};
-use crate::dump::{self, is_linked};
+use crate::linked_elf::{is_linked, symbol_places};
+use crate::text;
 
 /// Segments and names can share their bytes, so without a limit a small file could fill the memory.
 const MOST_GROWTH: usize = 64;
@@ -67,7 +68,7 @@ fn labels(
     take: impl Fn(usize) -> Result<(), &'static str>,
 ) -> Result<(Labels, BTreeMap<u32, String>), &'static str> {
     let (mut labels, mut bits) = (Vec::new(), BTreeMap::new());
-    for (entry, place) in elf.syms.iter().zip(dump::symbol_places(elf, bytes)?) {
+    for (entry, place) in elf.syms.iter().zip(symbol_places(elf, bytes)?) {
         let Place::Section(section) = place else { continue };
         let Some(header) = elf.section_headers.get(section as usize).filter(|header| header.is_alloc()) else {
             continue;
@@ -76,7 +77,7 @@ fn labels(
         if !Label::suits(name, entry.st_type()) {
             continue;
         }
-        let (name, value, start) = (dump::name(name), entry.st_value as u32, header.sh_addr as u32);
+        let (name, value, start) = (text::name(name), entry.st_value as u32, header.sh_addr as u32);
         take(name.len())?;
         let section_end = start.saturating_add(header.sh_size as u32);
         if (start..=section_end).contains(&value) {

@@ -9,7 +9,7 @@ use goblin::elf::Elf;
 use goblin::elf::sym::STB_LOCAL;
 
 use super::{Section, elf};
-use crate::dump;
+use crate::linked_elf::{is_linked, symbol_places};
 
 pub struct Exports {
     pub flags: FileFlags,
@@ -35,7 +35,7 @@ pub struct Export {
 impl Exports {
     /// The error does not name the file.
     pub fn read(bytes: &[u8]) -> Result<Self, String> {
-        if !dump::is_linked(bytes) {
+        if !is_linked(bytes) {
             return Err("it is not the ELF file of a linked C166 program".into());
         }
         // This also refuses a file whose names would fill the memory.
@@ -58,7 +58,7 @@ impl Exports {
         }
 
         let mut symbols = Vec::new();
-        for (entry, place) in elf.syms.iter().zip(dump::symbol_places(&elf, bytes)?) {
+        for (entry, place) in elf.syms.iter().zip(symbol_places(&elf, bytes)?) {
             if entry.st_bind() == STB_LOCAL || matches!(place, Place::Undefined | Place::Common) {
                 continue;
             }

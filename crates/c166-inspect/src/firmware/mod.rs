@@ -1,20 +1,23 @@
 //! A linked program, read back from an ELF file, Intel HEX or S-records.
 
 mod code;
+mod copy_table;
 mod elf;
 mod exports;
 mod labels;
 mod records;
-pub(crate) mod start_up;
+mod vectors;
 
 use std::collections::BTreeMap;
 
-use c166_abi::FileFlags;
+use c166_abi::{DppWindows, FileFlags, Linear};
 use c166_diag::Diagnostic;
 
 use crate::messages::NOT_FIRMWARE;
+pub(crate) use copy_table::{Action, CopyEntry, CopyTable};
 pub use exports::{Export, Exports};
 pub(crate) use labels::{Label, Labels, with_offset};
+pub(crate) use vectors::Vector;
 
 pub struct Firmware {
     /// By rising address; no two touch.
@@ -59,6 +62,21 @@ pub(crate) struct Run {
 impl Run {
     pub fn end(&self) -> u64 {
         u64::from(self.address) + self.bytes.len() as u64
+    }
+}
+
+impl Names {
+    /// What start-up code loads into DPP0 to DPP3. It leaves a register alone that has no label.
+    pub(crate) fn dpp_windows(&self) -> DppWindows {
+        DppWindows(std::array::from_fn(|dpp| {
+            let label = self.symbols.get(&format!("__lc_base_dpp{dpp}"));
+            label.map_or(DppWindows::RESET.0[dpp], |symbol| Linear(symbol.value))
+        }))
+    }
+
+    pub(crate) fn section_at(&self, address: u32) -> Option<&Section> {
+        let section = self.sections[..self.sections.partition_point(|section| section.address <= address)].last()?;
+        (address - section.address < section.size).then_some(section)
     }
 }
 
