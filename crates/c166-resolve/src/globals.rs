@@ -3,11 +3,12 @@
 use std::hash::BuildHasher;
 use std::num::NonZeroU32;
 
+use c166_abi::Space;
 use c166_object::BStr;
 use foldhash::fast::FixedState;
 use hashbrown::HashTable;
 
-use crate::{ById, FileId, GlobalId, Target};
+use crate::{ById, FileId, GlobalId, PieceId};
 
 /// Names may overlap in a string table, so copying long ones could take far more memory than the objects do.
 const LONGEST_COPY: usize = 128;
@@ -36,6 +37,29 @@ impl Definition {
     pub fn is_weak(&self) -> bool {
         self.strength == Strength::Weak
     }
+}
+
+/// What a symbol stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Target {
+    Piece {
+        piece: PieceId,
+        offset: u32,
+    },
+    /// A number, or an address in the form of `space`.
+    Absolute {
+        value: u32,
+        space: Option<Space>,
+    },
+    Unallocated {
+        file: FileId,
+        index: u32,
+        offset: u32,
+    },
+    /// No object's definition counts. The script or the linker may give it a value once all is located.
+    Undefined(GlobalId),
+    /// The index is not in the symbol table, or names a local symbol without a definition.
+    Invalid,
 }
 
 /// A stronger definition replaces a weaker one, as in the System V ABI.

@@ -4,9 +4,7 @@
 //! *pieces*, into sections. [`Bindings`] adds the script's definitions to those of the objects. [`Liveness`] then
 //! drops the sections that nothing needs, and [`equal_sections`] finds those that another can stand in for.
 
-mod archive_search;
 mod bindings;
-mod borrowed;
 mod combine;
 mod commons;
 mod duplicates;
@@ -26,18 +24,17 @@ mod uses;
 mod wrap;
 
 pub use bindings::Bindings;
-pub use borrowed::{Borrowing, Lender};
 pub use duplicates::equal_sections;
 pub use file_flags::check_core;
-pub use globals::{Definition, Global};
+pub use globals::{Definition, Global, Target};
 pub use ids::{ById, FileId, GlobalId, Id, PieceId, SectionId};
 pub use liveness::{Fate, Liveness, Root};
-pub use load::{Input, InputKind, LoadOptions, load};
+pub use load::{Borrowing, Input, InputKind, Lender, LoadOptions, load};
 pub use messages::MESSAGES;
 pub use origin::Origin;
 pub use parallel::{map_in_order, side_by_side};
 pub use partial::partial_link;
 pub use passed_over::PassedOver;
-pub use program::{File, Piece, Program, Section, Target};
+pub use program::{File, Piece, Program, Section};
 pub use scan::unreadable;
 pub use wrap::Wrap;

@@ -4,7 +4,7 @@ use c166_object::{BStr, Object, Place};
 
 use crate::globals::Globals;
 use crate::passed_over::{PassedOver, UnusedMembers};
-use crate::{ById, FileId, Global, GlobalId, Id, Origin, PieceId, SectionId};
+use crate::{ById, FileId, Global, GlobalId, Id, Origin, PieceId, SectionId, Target};
 
 /// All loaded objects, with their symbols bound and their sections combined.
 pub struct Program<'a> {
@@ -63,29 +63,6 @@ pub struct Section<'a> {
     pub align: u32,
     pub first: PieceId,
     pub(crate) address_field: u32,
-}
-
-/// What a symbol stands for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Target {
-    Piece {
-        piece: PieceId,
-        offset: u32,
-    },
-    /// A number, or an address in the form of `space`.
-    Absolute {
-        value: u32,
-        space: Option<Space>,
-    },
-    Unallocated {
-        file: FileId,
-        index: u32,
-        offset: u32,
-    },
-    /// No object's definition counts. The script or the linker may give it a value once all is located.
-    Undefined(GlobalId),
-    /// The index is not in the symbol table, or names a local symbol without a definition.
-    Invalid,
 }
 
 impl<'a> Program<'a> {

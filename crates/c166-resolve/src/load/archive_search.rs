@@ -11,8 +11,8 @@ use c166_diag::Diagnostic;
 use c166_object::{BStr, Object, Place};
 use hashbrown::HashTable;
 
+use super::Loader;
 use crate::globals::{Spelling, widen};
-use crate::load::Loader;
 use crate::passed_over::UnusedMembers;
 use crate::scan::{scan, unreadable};
 use crate::{GlobalId, Origin};

@@ -6,8 +6,8 @@ use c166_abi::FileFlags;
 use c166_object::write;
 use hashbrown::HashSet;
 
-use crate::archive_search::Library;
-use crate::load::Loader;
+use super::Loader;
+use super::archive_search::Library;
 use crate::scan::scan;
 use crate::{GlobalId, Origin};
 

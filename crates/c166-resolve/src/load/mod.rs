@@ -1,5 +1,8 @@
 //! Takes objects into the program one by one and binds their symbols.
 
+mod archive_search;
+mod borrowed;
+
 use std::sync::OnceLock;
 
 use c166_abi::SectionFlags;
@@ -7,7 +10,6 @@ use c166_diag::Diagnostic;
 use c166_object::{BStr, Place};
 use hashbrown::HashSet;
 
-use crate::archive_search::Library;
 use crate::combine::Combiner;
 use crate::commons::Commons;
 use crate::globals::{Globals, Spelling, Strength};
@@ -15,9 +17,10 @@ use crate::messages::DEFINED_TWICE;
 use crate::scan::{Scanned, Visible, scan};
 use crate::wrap::{self, Wrap};
 use crate::{
-    Borrowing, ById, Definition, File, FileId, GlobalId, Id, Origin, Program, Target, file_flags, map_in_order,
-    side_by_side,
+    ById, Definition, File, FileId, GlobalId, Id, Origin, Program, Target, file_flags, map_in_order, side_by_side,
 };
+use archive_search::Library;
+pub use borrowed::{Borrowing, Lender};
 
 /// The name of the object that the linker makes to give common symbols their memory.
 const COMMON_SYMBOLS: &str = "<common symbols>";
