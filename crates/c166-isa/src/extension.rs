@@ -2,7 +2,7 @@
 
 use c166_abi::{DppWindows, Near, PAGE_SIZE, SEGMENT_SIZE};
 
-use crate::{Instruction, Operand, Slot};
+use crate::{Instruction, Operand, Slot, short_number};
 
 /// What is in force for one instruction.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -76,5 +76,19 @@ impl Sequence {
             _ => DataWindow::Dpp,
         };
         Some(Self { extension: Extension { esfr: name.ends_with('r'), window }, left })
+    }
+}
+
+impl Instruction {
+    /// The position of an operand in the second word that would also fit the first, where an assembler would put it.
+    pub fn needlessly_wide_operand(&self, extension: Extension) -> Option<usize> {
+        let is_sfr = |address: u16| short_number(address.into(), extension.esfr).is_some();
+        let mem_destination = self.mnemonic.prefers_mem_destination(extension.window != DataWindow::Dpp);
+        match self.operands()[..] {
+            [Operand::Memory(address), Operand::Sfr(_)] if is_sfr(address) && !mem_destination => Some(0),
+            [Operand::Sfr(_), Operand::Memory(address)] if is_sfr(address) && mem_destination => Some(1),
+            ref operands if self.mnemonic.encode(operands)?.size() < self.size() => Some(1),
+            _ => None,
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use crate::{DataWindow, Extension, Field, Form, Mnemonic, Operand, Repeat, Slot, short_number};
+use crate::{Field, Form, Mnemonic, Operand, Repeat, Slot};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Instruction {
@@ -58,6 +58,18 @@ pub fn size_of_opcode(opcode: u8) -> Option<usize> {
     BY_OPCODE[usize::from(opcode)].first().map(|pattern| pattern.form.size.into())
 }
 
+impl Mnemonic {
+    /// The instruction in the first form that takes `operands`.
+    pub fn encode(self, operands: &[Operand]) -> Option<Instruction> {
+        self.forms.iter().filter(|form| form.slots.len() == operands.len()).find_map(|form| {
+            let mut pairs = form.slots.iter().zip(operands);
+            let bits =
+                pairs.try_fold(self.fixed_bits(form), |bits, (slot, operand)| Some(bits | slot.encode(*operand)?));
+            Some(Instruction { mnemonic: self, form, bits: bits? })
+        })
+    }
+}
+
 impl Instruction {
     fn is_sound(&self) -> bool {
         let odd_prefix = self.mnemonic.is_of_mac_unit() && self.bits & Repeat::MASK != 0 && self.repeat().is_none();
@@ -102,17 +114,5 @@ impl Instruction {
     /// The bits that are set although they do not change what the instruction does. No source text gives them.
     pub fn ignored_bits(&self) -> u32 {
         self.bits & self.form.ignored
-    }
-
-    /// The position of an operand in the second word that would also fit the first, where an assembler would put it.
-    pub fn needlessly_wide_operand(&self, extension: Extension) -> Option<usize> {
-        let is_sfr = |address: u16| short_number(address.into(), extension.esfr).is_some();
-        let mem_destination = self.mnemonic.prefers_mem_destination(extension.window != DataWindow::Dpp);
-        match self.operands()[..] {
-            [Operand::Memory(address), Operand::Sfr(_)] if is_sfr(address) && !mem_destination => Some(0),
-            [Operand::Sfr(_), Operand::Memory(address)] if is_sfr(address) && mem_destination => Some(1),
-            ref operands if self.mnemonic.encode(operands)?.size() < self.size() => Some(1),
-            _ => None,
-        }
     }
 }

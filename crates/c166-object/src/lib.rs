@@ -9,8 +9,6 @@ mod foreign;
 mod names;
 mod read;
 mod records;
-mod section;
-mod symbol;
 mod thin_archive;
 pub mod write;
 mod write_archive;
@@ -18,10 +16,8 @@ mod write_archive;
 pub use archive::{Archive, Member, MemberContent, is_archive};
 pub use bstr::BStr;
 pub use error::ReadError;
-pub use read::Object;
+pub use read::{Object, Place, Role, Section, Symbol, Visibility};
 pub use records::{Call, CallKind, Group, Relocations};
-pub use section::{Role, Section};
-pub use symbol::{Place, Symbol, Visibility};
 pub use write_archive::write_archive;
 
 /// As long as a path can be. Any number of members can share one name.

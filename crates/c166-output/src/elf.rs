@@ -7,21 +7,10 @@ use c166_abi::elf::*;
 use c166_abi::{FileFlags, SectionFlags};
 
 use crate::segments::ProgramHeaders;
-use crate::{Flash, SymbolTable, put_string, put_words};
+use crate::{ElfSection, Flash, SymbolTable, put_string, put_words};
 
 /// In `e_phnum`: the number stands in the null section's header.
 const PN_XNUM: usize = 0xFFFF;
-
-#[derive(Clone, Copy, Debug)]
-pub struct ElfSection<'a> {
-    pub name: &'a [u8],
-    /// `sh_type`. An allocated section of another type than `SHT_NOBITS` has its bytes in the image.
-    pub kind: u32,
-    pub flags: SectionFlags,
-    pub address: u32,
-    pub size: u32,
-    pub align: u32,
-}
 
 pub struct Elf<'a> {
     image: &'a Flash,
@@ -134,12 +123,6 @@ impl<'a> Elf<'a> {
         head.extend([section_count, names_index].map(u16::to_le_bytes).as_flattened());
         self.program_headers.write(&mut head);
         head
-    }
-}
-
-impl ElfSection<'_> {
-    fn size_in_file(&self) -> u32 {
-        if self.kind == SHT_NOBITS { 0 } else { self.size }
     }
 }
 

@@ -6,15 +6,17 @@ mod checksum;
 mod elf;
 mod flash;
 mod records;
+mod section;
 mod segments;
 mod symbols;
 
 pub use binary::binary;
 pub use c_array::c_array;
 pub use checksum::Algorithm;
-pub use elf::{Elf, ElfSection};
+pub use elf::Elf;
 pub use flash::{Flash, Run};
 pub use records::{AddressTooWide, RecordOptions, intel_hex, s_records};
+pub use section::ElfSection;
 pub use symbols::{ElfSymbol, SymbolTable};
 
 /// Appends each word in little-endian order.

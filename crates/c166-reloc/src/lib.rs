@@ -11,7 +11,7 @@ mod table;
 mod types;
 
 pub use fault::{Failure, Fault, Poison};
-pub use operators::{apply, in_space};
-pub use stack::{Evaluator, Fixup, Value};
+pub use operators::{Value, apply, in_space};
+pub use stack::{Evaluator, Fixup};
 pub use table::{Table, TableError, TableFile};
 pub use types::{Check, Field, Seen, Type};

@@ -1,6 +1,9 @@
 use c166_abi::{BIT_RAM, BitAddress, DppWindows, Linear, Near, Operator, Space};
 
-use crate::{Poison, Value};
+use crate::Poison;
+
+/// Unsigned and 32 bits wide, or the reason why there is none.
+pub type Value = Result<u32, Poison>;
 
 const SIGN: u32 = 1 << 31;
 

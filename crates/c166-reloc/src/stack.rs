@@ -1,9 +1,6 @@
 use c166_abi::{DppWindows, Operator, Relocation};
 
-use crate::{Failure, Fault, Poison, operators};
-
-/// Unsigned and 32 bits wide, or the reason why there is none.
-pub type Value = Result<u32, Poison>;
+use crate::{Failure, Fault, Poison, Value, operators};
 
 /// A value to be stored: an ordinary relocation, or the result of an expression.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

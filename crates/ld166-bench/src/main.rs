@@ -2,7 +2,6 @@
 
 mod c166;
 mod contest;
-mod debug;
 mod growth;
 mod program;
 mod shape;

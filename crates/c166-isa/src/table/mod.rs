@@ -3,7 +3,7 @@
 mod base;
 mod mac;
 
-use crate::{Instruction, Operand, Slot};
+use crate::Slot;
 pub use mac::has_known_mac_unit;
 
 /// One way to give a mnemonic its operands.
@@ -79,15 +79,5 @@ impl Mnemonic {
     /// The instruction in one of its forms, with all fields 0.
     pub fn fixed_bits(self, form: &Form) -> u32 {
         self.bits + form.bits
-    }
-
-    /// The instruction in the first form that takes `operands`.
-    pub fn encode(self, operands: &[Operand]) -> Option<Instruction> {
-        self.forms.iter().filter(|form| form.slots.len() == operands.len()).find_map(|form| {
-            let mut pairs = form.slots.iter().zip(operands);
-            let bits =
-                pairs.try_fold(self.fixed_bits(form), |bits, (slot, operand)| Some(bits | slot.encode(*operand)?));
-            Some(Instruction { mnemonic: self, form, bits: bits? })
-        })
     }
 }

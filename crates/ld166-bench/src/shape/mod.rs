@@ -3,7 +3,7 @@
 //! It is laid out as TASKING's compiler does: a section for each function and variable, each function
 //! in a group with its own six debug sections.
 
-use crate::debug;
+mod debug;
 
 pub const FUNCTIONS_PER_OBJECT: u32 = 40;
 const VARIABLES_PER_OBJECT: u32 = 8;

@@ -1,6 +1,6 @@
 //! DWARF 3 in the form that TASKING's compiler gives it.
 
-use crate::shape::{Content, Fixup, Kind, Module};
+use super::{Content, Fixup, Kind, Module};
 
 const LONG: &[u8] = &[0; 4];
 const PRODUCER: &[u8] = b"TASKING VX-toolset for C166: C compiler\0";

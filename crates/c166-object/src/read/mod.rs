@@ -1,9 +1,14 @@
+mod section;
+mod symbol;
+
 use std::ops::Range;
 
 use c166_abi::elf::*;
 use c166_abi::{FileFlags, Relocation, SectionFlags};
 
-use crate::{Call, Group, Place, ReadError, Role, SHT_MODULES, Section, Symbol, foreign, half, word};
+use crate::{Call, Group, ReadError, SHT_MODULES, foreign, half, word};
+pub use section::{Role, Section};
+pub use symbol::{Place, Symbol, Visibility};
 
 /// A relocatable object whose sections, symbols, groups and call records are known to be sound.
 #[derive(Clone, Default)]
