@@ -14,9 +14,16 @@ struct Head {
 
 #[derive(Deserialize)]
 struct Map {
+    #[serde(default)]
+    memories: Vec<Memory>,
     files: Vec<EarlierFile>,
     sections: Vec<Section>,
     symbols: Vec<Symbol>,
+}
+
+#[derive(Deserialize)]
+struct Memory {
+    rom: bool,
 }
 
 #[derive(Deserialize)]
@@ -26,6 +33,7 @@ struct Section {
     space: String,
     size: u32,
     address: Option<u32>,
+    memory: Option<usize>,
     pieces: Vec<Piece>,
 }
 
@@ -54,8 +62,9 @@ pub(super) fn read(text: &str) -> Result<EarlierMap, ReadMapError> {
     if head.version > VERSION {
         return Err(ReadMapError::Version(head.version));
     }
-    let Map { files, sections, symbols } = serde_json::from_str(text).map_err(malformed)?;
-    let mut sections = sections.into_iter().map(|section| located(section, &files)).collect::<Result<Vec<_>, _>>()?;
+    let Map { memories, files, sections, symbols } = serde_json::from_str(text).map_err(malformed)?;
+    let mut sections =
+        sections.into_iter().map(|section| located(section, &files, &memories)).collect::<Result<Vec<_>, _>>()?;
     for symbol in symbols.iter().filter(|symbol| symbol.global) {
         if let Some(Some(section)) = symbol.section.and_then(|index| sections.get_mut(index)) {
             section.defines(&symbol.name);
@@ -69,12 +78,19 @@ pub(super) fn read(text: &str) -> Result<EarlierMap, ReadMapError> {
     })
 }
 
-fn located(section: Section, files: &[EarlierFile]) -> Result<Option<EarlierSection>, ReadMapError> {
-    let Section { name, number, space, size, address: Some(address), pieces } = section else { return Ok(None) };
+fn located(
+    section: Section,
+    files: &[EarlierFile],
+    memories: &[Memory],
+) -> Result<Option<EarlierSection>, ReadMapError> {
+    let Section { name, number, space, size, address: Some(address), memory, pieces } = section else {
+        return Ok(None);
+    };
     let piece = |Piece { file, number, offset, size }| match files.get(file) {
         Some(file) => Ok(EarlierPiece { file: file.name.clone(), number, offset, size }),
         None => Err(ReadMapError::Json(format!("section `{name}` names file {file}, which is not listed"))),
     };
     let pieces = pieces.into_iter().map(piece).collect::<Result<_, _>>()?;
-    Ok(Some(EarlierSection { name, number, size, address, space: Space::from_name(&space), pieces, symbol: None }))
+    let (space, in_rom) = (Space::from_name(&space), memory.and_then(|index| memories.get(index)).map(|it| it.rom));
+    Ok(Some(EarlierSection { name, number, size, address, space, pieces, symbol: None, symbols: Vec::new(), in_rom }))
 }

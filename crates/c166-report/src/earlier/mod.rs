@@ -30,6 +30,10 @@ pub struct EarlierSection {
     pub pieces: Vec<EarlierPiece>,
     /// The first by name of the global symbols that the map shows it to define.
     pub symbol: Option<String>,
+    /// All of those symbols.
+    pub symbols: Vec<String>,
+    /// Whether its memory is ROM. `None` if the map does not tell.
+    pub in_rom: Option<bool>,
 }
 
 /// An input section.
@@ -102,6 +106,7 @@ impl EarlierMap {
 
 impl EarlierSection {
     fn defines(&mut self, symbol: &str) {
+        self.symbols.push(symbol.into());
         if self.symbol.as_deref().is_none_or(|known| symbol < known) {
             self.symbol = Some(symbol.into());
         }

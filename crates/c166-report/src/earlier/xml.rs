@@ -1,6 +1,8 @@
 //! A row of an XML map is one text with its cells joined by `;`, which names may hold too. So each row is taken apart
 //! from its numbers inward, and a name that is known from another part is matched whole.
 
+mod memories;
+
 use c166_abi::Space;
 use foldhash::{HashMap, HashSet};
 use roxmltree::{Document, Node, ParsingOptions};
@@ -21,7 +23,8 @@ pub(super) fn read(text: &str) -> Result<EarlierMap, ReadMapError> {
     part(&document, "Sections").ok_or(ReadMapError::NoSections)?;
 
     let mut map = EarlierMap::default();
-    each_row(&document, "Sections", |row| section(row).map(|section| map.sections.extend(section)))?;
+    let memories = memories::Memories::read(&document);
+    each_row(&document, "Sections", |row| section(row, &memories).map(|section| map.sections.extend(section)))?;
     each_row(&document, "Processed Files", |row| file(row).map(|file| map.files.push(file)))?;
     each_row(&document, "Symbols", |row| symbol(row).map(|symbol| map.symbols.push(symbol)))?;
 
@@ -116,7 +119,7 @@ fn last_cells<const N: usize>(mut row: &str) -> Option<(&str, [&str; N])> {
 }
 
 /// `chip;group;name (n);size;address;chip address;alignment`. A section without a chip has no address.
-fn section(row: &str) -> Option<Option<EarlierSection>> {
+fn section(row: &str, memories: &memories::Memories) -> Option<Option<EarlierSection>> {
     // Not every version has the alignment, so the row is cut after the load number.
     let (front, numbers) = row.split_at(row.rfind(");")? + 1);
     let mut numbers = numbers.split(';').skip(1);
@@ -135,6 +138,8 @@ fn section(row: &str) -> Option<Option<EarlierSection>> {
         space: None,
         pieces: Vec::new(),
         symbol: None,
+        symbols: Vec::new(),
+        in_rom: memories.is_rom(chip),
     }))
 }
 

@@ -42,6 +42,8 @@ fn the_parts_are_joined_and_semicolons_in_names_survive() {
         space: Some(Space::Huge),
         pieces: vec![piece("a;1.obj", 3, 0, 2), piece("b.obj", 5, 2, 4)],
         symbol: Some("_f;g".into()),
+        symbols: vec!["_f;g".into()],
+        in_rom: None,
     };
     assert_eq!(map.sections[0], expected);
     assert_eq!((map.sections[1].name.as_str(), map.sections[1].pieces.len()), ("table", 0));
