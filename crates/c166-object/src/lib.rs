@@ -5,6 +5,7 @@
 
 mod archive;
 mod error;
+mod extent;
 mod foreign;
 mod names;
 mod read;
@@ -16,6 +17,7 @@ mod write_archive;
 pub use archive::{Archive, Member, MemberContent, is_archive};
 pub use bstr::BStr;
 pub use error::ReadError;
+pub use extent::{Extent, Surroundings, fill_in_sizes, is_mark};
 pub use read::{Object, Place, Role, Section, Symbol, Visibility};
 pub use records::{Call, CallKind, Group, Relocations};
 pub use write_archive::write_archive;
