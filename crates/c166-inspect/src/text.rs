@@ -46,3 +46,16 @@ pub(crate) fn printable(text: &str) -> String {
     text.chars().for_each(|c| if c.is_control() { shown.extend(c.escape_default()) } else { shown.push(c) });
     shown
 }
+
+/// Decimal, or hexadecimal after `0x`.
+pub fn number(text: &str) -> Option<u32> {
+    match text.strip_prefix("0x").or(text.strip_prefix("0X")) {
+        Some(digits) => u32::from_str_radix(digits, 16).ok(),
+        None => text.parse().ok(),
+    }
+}
+
+/// The compiler puts an underscore in front of each name of C.
+pub(crate) fn is_symbol_for(symbol: &str, name: &str) -> bool {
+    symbol == name || symbol.strip_prefix('_') == Some(name)
+}

@@ -35,7 +35,7 @@ macro_rules! tests {
     };
 }
 
-tests!(object archive script options assembly map relocations inference dwarf disassembly firmware link);
+tests!(object archive script options assembly map relocations inference dwarf disassembly firmware size lookup link);
 
 #[test]
 fn the_sandbox_takes_nothing_that_names_another_folder() {

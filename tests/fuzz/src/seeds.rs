@@ -162,6 +162,37 @@ pub fn files_with_code() -> Seeds {
     distinct(objects.chain(archives().into_iter().step_by(4)).chain(linked_files_and_images()))
 }
 
+pub fn files_with_sizes() -> Seeds {
+    let linked = written_with("-oa:ELF --map-file=b:XML --map-file=c:JSON", &["output0", "output1", "output2"]);
+    let others = objects().into_iter().step_by(16).chain(archives().into_iter().step_by(4));
+    let described = asked().into_iter().map(|(_, file)| file);
+    distinct(linked.into_iter().chain(others).chain(described))
+}
+
+pub fn questions_and_files() -> Seeds {
+    distinct(asked().into_iter().map(|(questions, file)| [questions.as_bytes(), b"\n", &file].concat()))
+}
+
+/// The ELF files and maps of the cases that ask `obj166 where`, and of `tests/dwarf`, each with questions about it.
+fn asked() -> Vec<(String, Vec<u8>)> {
+    let mut asked = Vec::new();
+    for project in PROJECTS.iter() {
+        let commands = project.commands(&["obj166"]).filter_map(|words| words.strip_prefix("where "));
+        let mut questions = commands.collect::<Vec<_>>().join(" ").replace('\'', "");
+        if project.files.iter().any(|(name, _)| name == "dwarf.inc") {
+            questions += " drive left.next 0xC01006 0xC01100 motor.c:41";
+        }
+        for words in project.commands(&["link"]).filter(|_| !questions.is_empty()) {
+            in_empty_folder(|| {
+                link_here(&project.link(&format!("-oa:ELF --map-file=b:XML --map-file=c:JSON {words}"), true));
+                let written = ["output0", "output1", "output2"].into_iter().filter_map(|name| fs::read(name).ok());
+                asked.extend(written.map(|file| (questions.clone(), file)));
+            });
+        }
+    }
+    asked
+}
+
 pub fn links() -> Seeds {
     const MORE: [&str; 4] =
         ["", "--map-file=a,b:XML,c:JSON --check-stack", "-oa:ELF -ob:IHEX -oc:SREC -cd:BIN", "-O2 --map-file=a"];

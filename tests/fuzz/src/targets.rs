@@ -9,9 +9,10 @@ use c166_diag::Diagnostic;
 use c166_dwarf::{Fate, Module};
 use c166_infer::{Quantity, Survey, Uses};
 use c166_inspect::diff::{self, Diff};
-use c166_inspect::disassemble::Disassembler;
+use c166_inspect::disassemble::{Disassembler, Selection};
 use c166_inspect::dump::Dump;
 use c166_inspect::firmware::Firmware;
+use c166_inspect::size::{self, Sizes};
 use c166_object::{Archive, Object, Place, Role};
 use c166_options::{Options, Program, Request};
 use c166_reloc::{Fixup, Table, TableFile};
@@ -26,7 +27,7 @@ pub struct Target {
     pub run: fn(&[u8]) -> Option<()>,
 }
 
-pub const TARGETS: [Target; 12] = [
+pub const TARGETS: [Target; 14] = [
     Target { name: "object", seeds: seeds::objects, run: object },
     Target { name: "archive", seeds: seeds::archives, run: archive },
     Target { name: "script", seeds: seeds::scripts, run: script },
@@ -38,6 +39,8 @@ pub const TARGETS: [Target; 12] = [
     Target { name: "dwarf", seeds: seeds::objects_with_dwarf, run: dwarf },
     Target { name: "disassembly", seeds: seeds::files_with_code, run: disassembly },
     Target { name: "firmware", seeds: seeds::linked_files_and_images, run: firmware },
+    Target { name: "size", seeds: seeds::files_with_sizes, run: size },
+    Target { name: "lookup", seeds: seeds::questions_and_files, run: lookup },
     Target { name: "link", seeds: seeds::links, run: link },
 ];
 
@@ -189,10 +192,11 @@ fn dwarf(bytes: &[u8]) -> Option<()> {
     messages.is_empty().then_some(())
 }
 
-/// Lists all code with source lines, and then one function. No source file is opened.
+/// Lists all code with source lines, and then a function and two ranges. No source file is opened.
 fn disassembly(bytes: &[u8]) -> Option<()> {
-    let whole = Disassembler::new([], Some(&|_, _| Some("first line\nsecond line".into())));
-    let [messages, _] = [whole, Disassembler::new(["__cstart".into()], None)].map(|mut disassembler| {
+    let whole = Disassembler::new(Selection::default(), Some(&|_, _| Some("first line\nsecond line".into())));
+    let some = Selection::new(["__cstart".into()], [2..8, 0xC0_0002..0xC0_0208]);
+    let [messages, _] = [whole, Disassembler::new(some, None)].map(|mut disassembler| {
         disassembler.print(&mut Vec::new(), "input", bytes).unwrap();
         disassembler.finish()
     });
@@ -209,6 +213,32 @@ fn firmware(bytes: &[u8]) -> Option<()> {
     let options = diff::Options { more_code: true, ..Default::default() };
     assert!(Diff::new([("input", &input); 2], options).is_empty());
     show(Diff::new([("input", &input), ("other", &other)], options));
+    Some(())
+}
+
+/// Lists the sizes in a linked file, a map, an object or an archive, and compares the first two kinds with themselves.
+fn size(bytes: &[u8]) -> Option<()> {
+    if let Ok(link) = ld166::sizes::Sizes::read("input", bytes) {
+        let growth = ld166::sizes::Growth::new([&link; 2], 5);
+        assert!(growth.is_empty());
+        show(growth);
+    }
+    let options = size::Options { only: None, order: size::Order::Sum, limit: 5 };
+    let sizes = explained(Sizes::read("input", bytes, options).map_err(|error| vec![error]))?;
+    serde_json::to_writer(io::sink(), &sizes).unwrap();
+    show(sizes);
+    Some(())
+}
+
+/// The first line holds questions, and the rest is the linked file or map that is asked.
+fn lookup(bytes: &[u8]) -> Option<()> {
+    let (questions, file) = bytes.split_at(bytes.iter().position(|&byte| byte == b'\n')? + 1);
+    let questions = String::from_utf8_lossy(questions);
+    let findings = c166_inspect::lookup::look_up("input", file, questions.split_whitespace().take(100));
+    let findings = explained(findings.map_err(|error| vec![error]))?;
+    serde_json::to_writer(io::sink(), &findings.answers).unwrap();
+    findings.answers.iter().for_each(show);
+    tell(&findings.errors);
     Some(())
 }
 

@@ -47,7 +47,7 @@ impl Speller<'_, '_> {
         let mut is_near = Vec::new();
         for node in 0..=tree.root() {
             is_near.push(match tree.operation(node) {
-                Some((Convert, &[_, to, _])) => tree.constant(to).is_none_or(|to| to == Space::Near.id().into()),
+                Some((Convert, &[_, to, _])) => tree.constant(to).is_none_or(|to| to == u32::from(Space::Near.id())),
                 Some((_, operands)) => operands.iter().any(|&operand| is_near[operand]),
                 None => self.symbol(tree.record(node).symbol).is_some_and(|symbol| symbol.space() == Some(Space::Near)),
             });

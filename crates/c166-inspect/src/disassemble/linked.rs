@@ -28,14 +28,19 @@ pub(crate) fn parts(firmware: &Firmware) -> Vec<Part<'_>> {
             title += &format!(", copied from {load_address:#08x}");
         }
         let labels = Labels::new(by_section.remove(&code.index).unwrap_or_default());
-        parts.push(Part { title, load_address, code: Code { address, bytes: code.bytes, labels, has_mac_unit } });
+        parts.push(Part {
+            title,
+            header: Some(code.position),
+            load_address,
+            code: Code { address, bytes: code.bytes, labels, has_mac_unit },
+        });
     }
     parts
 }
 
 fn image_part(address: u32, bytes: &[u8]) -> Part<'_> {
     let code = Code { address, bytes, labels: Labels::default(), has_mac_unit: true };
-    Part { title: format!("Bytes at {address:#08x}"), load_address: address, code }
+    Part { title: format!("Bytes at {address:#08x}"), header: None, load_address: address, code }
 }
 
 pub(crate) struct Addresses<'a> {
@@ -52,6 +57,13 @@ impl<'a> Addresses<'a> {
         self.names?.labels.name(address)
     }
 
+    /// The name of `target` for a jump or call in `code`.
+    pub fn code_name(&self, code: &Code<'_>, target: u32) -> Option<String> {
+        // Overlays share their addresses, so the section's own labels come first.
+        let label = code.labels.name(target).or_else(|| self.label(target));
+        label.or_else(|| self.names?.absolute_code.get(&target).cloned())
+    }
+
     /// The text for a `mem` operand, and its 24-bit address if that is worth a remark.
     fn memory(&self, offset: u16, window: DataWindow) -> (Option<String>, Option<u32>) {
         let Some(address) = window.linear(offset, &self.windows) else { return (None, None) };
@@ -60,7 +72,7 @@ impl<'a> Addresses<'a> {
             DataWindow::Segment(_) => format!("@sof({name})"),
             _ => name,
         });
-        let is_news = name.is_some() || address != offset.into();
+        let is_news = name.is_some() || address != u32::from(offset);
         (name, is_news.then_some(address))
     }
 
@@ -82,8 +94,7 @@ impl Namer for Addresses<'_> {
         for operand in instruction.operands() {
             let (name, meant) = match (operand, instruction.code_address(operand, address)) {
                 (_, Some(target)) => {
-                    // Overlays share their addresses, so the section's own labels come first.
-                    let name = code.labels.name(target).or_else(|| self.label(target));
+                    let name = self.code_name(code, target);
                     let meant = name.is_some().then_some(target);
                     (name, meant)
                 }

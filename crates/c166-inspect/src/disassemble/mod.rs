@@ -1,27 +1,28 @@
 //! Lists the code of an object, an archive, a linked file or an image as instructions.
 
 mod expression;
-mod lines;
 pub(crate) mod linked;
 mod object;
+mod selection;
 pub(crate) mod sweep;
+mod switch;
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 use std::io::{self, Write};
-use std::ops::Range;
 use std::rc::Rc;
 
 use c166_diag::Diagnostic;
 use c166_object::{Archive, MemberContent, Object};
 use c166_reloc::Table;
 
-use crate::firmware::Firmware;
+pub use crate::debug_info::SourceFile;
+use crate::debug_info::{LineTable, SourceLine};
+use crate::firmware::{Firmware, Vector};
 use crate::linked_elf::is_linked;
-use crate::messages::{DAMAGED_DEBUG, NO_LINES, NO_SUCH_CODE, UNREADABLE};
+use crate::messages::{DAMAGED_DEBUG, NO_LINES, UNREADABLE};
 use crate::text::{name, printable};
 use expression::Speller;
-pub use lines::SourceFile;
-use lines::{LineTable, SourceLine};
+pub use selection::Selection;
 use sweep::{Code, Namer, Sweep};
 
 /// Gives the text of a source file, if it can be found. The first argument names the file that is being listed.
@@ -30,17 +31,24 @@ pub type ReadSource<'a> = &'a dyn Fn(&str, &SourceFile) -> Option<String>;
 /// One run of code under a heading.
 pub(crate) struct Part<'a> {
     title: String,
+    /// The position of its section among the headers of a linked file.
+    pub header: Option<usize>,
     /// Where the image has its bytes.
     pub load_address: u32,
     pub code: Code<'a>,
 }
 
+/// What a part lies in.
+#[derive(Clone, Copy)]
+enum Origin<'a> {
+    /// The section with this index.
+    Object(u32),
+    Linked(&'a Firmware, &'a linked::Addresses<'a>),
+}
+
 /// Lists one file after the other.
 pub struct Disassembler<'a> {
-    /// Only the code at these symbols is listed. If there are none, all code is.
-    wanted: BTreeSet<String>,
-    /// The labels in all code so far, if some are wanted.
-    met: BTreeSet<String>,
+    selection: Selection,
     read_source: Option<ReadSource<'a>>,
     types: Table,
     has_printed: bool,
@@ -61,15 +69,8 @@ struct Listing<'a> {
 
 impl<'a> Disassembler<'a> {
     /// With `read_source`, each instruction comes below the line of the source that it was made from.
-    pub fn new(symbols: impl IntoIterator<Item = String>, read_source: Option<ReadSource<'a>>) -> Self {
-        Self {
-            wanted: symbols.into_iter().collect(),
-            met: BTreeSet::new(),
-            read_source,
-            types: Table::built_in(),
-            has_printed: false,
-            messages: Vec::new(),
-        }
+    pub fn new(selection: Selection, read_source: Option<ReadSource<'a>>) -> Self {
+        Self { selection, read_source, types: Table::built_in(), has_printed: false, messages: Vec::new() }
     }
 
     /// Lists the file called `file`.
@@ -93,10 +94,7 @@ impl<'a> Disassembler<'a> {
 
     /// The messages about all files.
     pub fn finish(mut self) -> Vec<Diagnostic> {
-        for symbol in self.wanted.difference(&self.met) {
-            let error = NO_SUCH_CODE.says(format!("no code has the symbol {symbol}"));
-            self.messages.push(error.suggest(symbol, &self.met));
-        }
+        self.messages.extend(self.selection.unmet());
         self.messages
     }
 
@@ -118,7 +116,7 @@ impl<'a> Disassembler<'a> {
                 Err(cause) => return self.unreadable(heading, cause),
             }
         }
-        if listing.heading.is_some() && self.wanted.is_empty() {
+        if listing.heading.is_some() && self.selection.is_everything() {
             self.print_heading(listing.out, &format!("{heading}: no code"))?;
         }
         match listing.lines {
@@ -141,7 +139,7 @@ impl<'a> Disassembler<'a> {
         for (section, labels) in object.sections().zip(&labels) {
             if let Some(part) = object::part(object, section, labels) {
                 let relocations = object::Relocations::new(section, &speller, &types);
-                self.print_part(listing, &part, &relocations, Some(section.index()))?;
+                self.print_part(listing, &part, &relocations, Origin::Object(section.index()))?;
             }
         }
         Ok(())
@@ -150,10 +148,34 @@ impl<'a> Disassembler<'a> {
     fn print_firmware(&mut self, listing: &mut Listing<'_>, firmware: &Firmware, bytes: &[u8]) -> io::Result<()> {
         listing.lines = self.read_source.map(|_| LineTable::of_linked(bytes));
         let addresses = linked::Addresses::new(firmware.names.as_ref());
-        for part in linked::parts(firmware) {
-            self.print_part(listing, &part, &addresses, None)?;
+        let idle: HashMap<_, _> =
+            firmware.vectors().into_iter().filter(Vector::is_idle).map(|it| (it.address, it.number)).collect();
+        let number = |part: &Part<'_>| idle.get(&part.code.address).copied();
+        let follows =
+            |a: &Part<'_>, b: &Part<'_>| number(a).zip(number(b)).is_some_and(|(a, b)| a.checked_add(1) == Some(b));
+        for alike in linked::parts(firmware).chunk_by(follows) {
+            if let ([first, .., last], true) = (alike, self.selection.is_everything())
+                && let (Some(from), Some(to)) = (number(first), number(last))
+            {
+                let (start, end) = (first.code.address, last.code.range().end);
+                self.print_title(
+                    listing,
+                    &format!("Vectors {from} to {to}, at {start:#08x}..{end:#08x}: each jumps to itself"),
+                )?;
+                continue;
+            }
+            for part in alike {
+                self.print_part(listing, part, &addresses, Origin::Linked(firmware, &addresses))?;
+            }
         }
         Ok(())
+    }
+
+    fn print_title(&mut self, listing: &mut Listing<'_>, title: &str) -> io::Result<()> {
+        if let Some(heading) = listing.heading.take() {
+            self.print_heading(listing.out, heading)?;
+        }
+        writeln!(listing.out, "\n{}", printable(title))
     }
 
     fn print_heading(&mut self, out: &mut dyn Write, heading: &str) -> io::Result<()> {
@@ -161,21 +183,32 @@ impl<'a> Disassembler<'a> {
         writeln!(out, "{gap}{}", printable(heading))
     }
 
-    /// `section` is the part's index in an object.
     fn print_part(
         &mut self,
         listing: &mut Listing<'_>,
         part: &Part<'_>,
         namer: &dyn Namer,
-        section: Option<u32>,
+        origin: Origin<'_>,
     ) -> io::Result<()> {
-        for range in self.wanted_ranges(&part.code) {
-            if let Some(heading) = listing.heading.take() {
-                self.print_heading(listing.out, heading)?;
-            }
-            writeln!(listing.out, "\n{}", printable(&part.title))?;
-            let mut shown = None;
-            for line in Sweep::new(&part.code, namer, range) {
+        let (section, is_image) = match origin {
+            Origin::Object(index) => (Some(index), false),
+            Origin::Linked(..) => (None, part.header.is_none()),
+        };
+        for range in self.selection.ranges(&part.code, namer) {
+            self.print_title(listing, &part.title)?;
+            // The code before the range tells where instructions begin. An image may have anything there.
+            let label = part.code.labels.within(part.code.address..range.start + 1).last();
+            let start = if is_image { range.start } else { label.map_or(part.code.address, |label| label.address) };
+            let (mut shown, mut recent) = (None, Vec::new());
+            let lines = Sweep::new(&part.code, namer, start..part.code.range().end);
+            for line in lines.take_while(|line| line.address < range.end) {
+                match line.decoded {
+                    Some(decoded) => recent.push(decoded),
+                    None => recent.clear(),
+                }
+                if line.address + line.bytes.len() as u32 <= range.start {
+                    continue;
+                }
                 for label in part.code.labels.within(line.address..line.address + 1) {
                     writeln!(listing.out, "{}:", printable(&label.name))?;
                 }
@@ -187,34 +220,32 @@ impl<'a> Disassembler<'a> {
                 }
                 shown = source;
                 writeln!(listing.out, "  {line}")?;
+                if let Origin::Linked(firmware, addresses) = origin
+                    && let Some(switch) = switch::find(firmware, &part.code, &recent, line.address)
+                {
+                    listing.print_switch(&switch, |target| addresses.code_name(&part.code, target))?;
+                }
             }
         }
         Ok(())
     }
-
-    /// A symbol without a size reaches to the next function or variable.
-    fn wanted_ranges(&mut self, code: &Code<'_>) -> Vec<Range<u32>> {
-        let whole = code.range();
-        if self.wanted.is_empty() {
-            return vec![whole];
-        }
-        let labels = code.labels.within(whole.clone());
-        self.met.extend(labels.iter().map(|label| label.name.clone()));
-        let mut ranges = Vec::new();
-        for label in labels.iter().filter(|label| self.wanted.contains(&label.name)) {
-            let next = code.labels.within(label.address + 1..whole.end).iter().find(|later| later.begins_something());
-            let end = match label.size {
-                0 => next.map_or(whole.end, |next| next.address),
-                size => label.address.saturating_add(size).min(whole.end),
-            };
-            ranges.push(label.address..end);
-        }
-        ranges.dedup();
-        ranges
-    }
 }
 
 impl Listing<'_> {
+    /// Neighbouring entries with the same target share a line.
+    fn print_switch(&mut self, switch: &switch::Switch, name: impl Fn(u32) -> Option<String>) -> io::Result<()> {
+        writeln!(self.out, "  ; switch table at {:#08x}", switch.table)?;
+        let mut first = 0;
+        for alike in switch.targets.chunk_by(|a, b| a == b) {
+            let last = first + alike.len() - 1;
+            let entries = if last == first { first.to_string() } else { format!("{first}-{last}") };
+            let line = format!("  ; {entries:>9}  {:#08x}  {}", alike[0], name(alike[0]).unwrap_or_default());
+            writeln!(self.out, "{}", printable(line.trim_end()))?;
+            first = last + 1;
+        }
+        Ok(())
+    }
+
     fn print_source(
         &mut self,
         SourceLine { file, number }: &SourceLine,

@@ -20,12 +20,14 @@ const LONG: u32 = 4;
 /// For each section index, its labels.
 pub(super) fn labels(object: &Object<'_>) -> Vec<Labels> {
     let mut by_section: Vec<_> = object.sections().map(|_| Vec::new()).collect();
-    for symbol in object.symbols().filter(|symbol| Label::suits(symbol.name(), symbol.kind())) {
-        if let Place::Section(section) = symbol.place() {
+    for (symbol, size) in object.symbols().zip(object.symbol_sizes()) {
+        if let Place::Section(section) = symbol.place()
+            && Label::suits(symbol.name(), symbol.kind())
+        {
             by_section[section as usize].push(Label {
                 address: symbol.value(),
                 name: name(symbol.name()),
-                size: symbol.size(),
+                size,
                 kind: symbol.kind(),
                 global: symbol.binding() != c166_abi::elf::Binding::Local,
                 section,
@@ -47,7 +49,12 @@ pub(super) fn part<'a>(object: &Object<'a>, section: Section<'_, 'a>, labels: &L
         title += &format!(" at {:#08x}", section.address());
     }
     let has_mac_unit = c166_isa::has_known_mac_unit(object.flags());
-    Some(Part { title, load_address: 0, code: Code { address: 0, bytes, labels: labels.clone(), has_mac_unit } })
+    Some(Part {
+        title,
+        header: None,
+        load_address: 0,
+        code: Code { address: 0, bytes, labels: labels.clone(), has_mac_unit },
+    })
 }
 
 /// A value that the linker is to store.

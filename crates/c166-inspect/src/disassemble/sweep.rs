@@ -77,6 +77,8 @@ pub(super) fn named(
 pub(crate) struct Line<'a> {
     pub address: u32,
     pub bytes: &'a [u8],
+    /// `None` for data.
+    pub decoded: Option<(Instruction, Extension)>,
     statement: Statement,
 }
 
@@ -97,12 +99,14 @@ pub(crate) struct Sweep<'a> {
     sequence: Sequence,
     /// A label has said that a variable begins, and none since that code does.
     in_variable: bool,
+    /// The instruction of the line that is being made.
+    decoded: Option<(Instruction, Extension)>,
 }
 
 impl<'a> Sweep<'a> {
     /// `range` lies within the code.
     pub fn new(code: &'a Code<'a>, namer: &'a dyn Namer, range: Range<u32>) -> Self {
-        Self { code, namer, rest: range, sequence: Sequence::default(), in_variable: false }
+        Self { code, namer, rest: range, sequence: Sequence::default(), in_variable: false, decoded: None }
     }
 
     /// `bytes` end at the next label, since no instruction has a label in its middle.
@@ -126,7 +130,9 @@ impl<'a> Sweep<'a> {
             && !self.in_variable
             && (self.code.has_mac_unit || !instruction.mnemonic().is_of_mac_unit())
         {
-            return self.namer.instruction(self.code, &instruction, address, self.sequence.step(&instruction));
+            let extension = self.sequence.step(&instruction);
+            self.decoded = Some((instruction, extension));
+            return self.namer.instruction(self.code, &instruction, address, extension);
         }
         self.sequence.skip();
         // The MAC unit of an older core has the same opcodes, and its instructions are four bytes long too.
@@ -168,6 +174,6 @@ impl<'a> Iterator for Sweep<'a> {
         let bytes = &self.code.bytes[(address - self.code.address) as usize..(end - self.code.address) as usize];
         let statement = self.statement(address, bytes);
         self.rest.start += statement.size as u32;
-        Some(Line { address, bytes: &bytes[..statement.size], statement })
+        Some(Line { address, bytes: &bytes[..statement.size], decoded: self.decoded.take(), statement })
     }
 }

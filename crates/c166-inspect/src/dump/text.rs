@@ -85,7 +85,7 @@ impl Display for StartUp {
 }
 
 fn action(vector: &Vector) -> &str {
-    if vector.target == Some(vector.address) { "jumps to itself" } else { &vector.instruction }
+    if vector.is_idle() { "jumps to itself" } else { &vector.instruction }
 }
 
 fn vector_row(alike: &[Vector]) -> [String; 4] {

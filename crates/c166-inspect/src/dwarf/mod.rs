@@ -23,9 +23,9 @@ use gimli::{AttributeValue, EndianSlice, LittleEndian};
 
 use crate::messages::{DAMAGED_DEBUG, UNREADABLE};
 use names::Vendor;
-use sections::Sections;
+pub(crate) use sections::Sections;
 
-type Slice<'a> = EndianSlice<'a, LittleEndian>;
+pub(crate) type Slice<'a> = EndianSlice<'a, LittleEndian>;
 type Entry<'a> = gimli::DebuggingInformationEntry<Slice<'a>>;
 type Result<T = ()> = std::result::Result<T, Stop>;
 

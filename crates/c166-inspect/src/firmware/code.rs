@@ -3,19 +3,14 @@
 use std::collections::HashMap;
 
 use super::copy_table::{Action, CopyEntry};
-use super::{Firmware, Section};
-
-/// An executable section as the file describes it.
-pub(super) struct CodeHeader {
-    pub section: Section,
-    pub index: u32,
-    pub has_content: bool,
-}
+use super::{Firmware, Header, Section};
 
 pub(crate) struct CodeSection<'a> {
     /// With the address at which it runs.
     pub section: &'a Section,
     pub index: u32,
+    /// Among [`Names::headers`](super::Names).
+    pub position: usize,
     /// Where the image has its bytes. For code that runs in RAM, that is its ROM copy.
     pub load_address: u32,
     pub bytes: &'a [u8],
@@ -34,7 +29,8 @@ impl Firmware {
         }
         let table = self.copy_table().entries;
         let mut all = Vec::new();
-        for CodeHeader { section, index, has_content } in &names.code {
+        let headers = names.headers.iter().enumerate().filter(|(_, header)| header.is_code);
+        for (position, Header { section, index, has_content, .. }) in headers {
             let load_address = match copies.get(&(&section.name, section.size)).map(Vec::as_slice) {
                 _ if original_name(section).is_some() => None,
                 _ if *has_content => Some(section.address),
@@ -44,7 +40,7 @@ impl Firmware {
             if let Some(load_address) = load_address
                 && let Some(bytes) = self.bytes_from(load_address).get(..section.size as usize)
             {
-                all.push(CodeSection { section, index: *index, load_address, bytes });
+                all.push(CodeSection { section, index: *index, position, load_address, bytes });
             }
         }
         all.sort_by_key(|code| code.section.address);

@@ -1,15 +1,14 @@
 use std::collections::BTreeMap;
 
-use c166_abi::elf::{SHN_ABS, SHN_UNDEF, SHT_NOBITS};
+use c166_abi::elf::{SHN_ABS, SHN_UNDEF, SHT_NOBITS, STT_FUNC, STT_OBJECT};
 use c166_abi::{BIT_RAM, FileFlags};
-use c166_object::Place;
+use c166_object::{Place, Surroundings, is_mark};
 use goblin::elf::program_header::PT_LOAD;
 use goblin::elf::sym::STB_LOCAL;
 use goblin::elf::{Elf, ProgramHeader, SectionHeader, Sym};
 use goblin::strtab::Strtab;
 
-use super::code::CodeHeader;
-use super::{Firmware, Label, Labels, Names, Run, Section, Symbol};
+use super::{Firmware, Header, Label, Labels, Names, Run, Section, Symbol, is_vector_number};
 use crate::linked_elf::{is_linked, symbol_places};
 use crate::text;
 
@@ -40,24 +39,27 @@ pub(super) fn read(bytes: &[u8]) -> Result<Firmware, String> {
         name(&elf.shdr_strtab, header.sh_name).map(|name| Section { address, size, name })
     };
     let symbol = |entry: Sym| {
-        let symbol = Symbol { value: entry.st_value as u32, absolute: entry.st_shndx == SHN_ABS.into() };
+        let symbol = Symbol { value: entry.st_value as u32, absolute: entry.st_shndx == usize::from(SHN_ABS) };
         name(&elf.strtab, entry.st_name).map(|name| (name, symbol))
     };
     let loads = elf.program_headers.iter().filter(|header| header.p_type == PT_LOAD && header.p_filesz > 0);
-    let allocated = elf.section_headers.iter().filter(|header| header.is_alloc() && header.sh_size > 0);
-    let globals = elf.syms.iter().filter(|entry| entry.st_bind() != STB_LOCAL && entry.st_shndx != SHN_UNDEF.into());
+    let globals =
+        elf.syms.iter().filter(|entry| entry.st_bind() != STB_LOCAL && entry.st_shndx != usize::from(SHN_UNDEF));
 
-    let mut sections = allocated.map(section).collect::<Result<Vec<_>, _>>()?;
-    sections.sort_unstable();
-    let mut code = Vec::new();
+    let mut headers = Vec::new();
     for (header, index) in elf.section_headers.iter().zip(0..) {
-        if header.is_alloc() && header.is_executable() && header.sh_size > 0 {
-            code.push(CodeHeader { section: section(header)?, index, has_content: header.sh_type != SHT_NOBITS });
+        if header.is_alloc() && header.sh_size > 0 {
+            let (has_content, is_code, is_writable) =
+                (header.sh_type != SHT_NOBITS, header.is_executable(), header.is_writable());
+            headers.push(Header { section: section(header)?, index, has_content, is_code, is_writable });
         }
     }
+    let mut sections: Vec<_> = headers.iter().map(|header| header.section.clone()).collect();
+    sections.sort_unstable();
     let (labels, bits) = labels(&elf, bytes, take)?;
     let symbols = globals.map(symbol).collect::<Result<_, _>>()?;
-    let names = Names { sections, symbols, flags: FileFlags(elf.header.e_flags), code, labels, bits };
+    let (flags, absolute_code) = (FileFlags(elf.header.e_flags), absolute_code(&elf));
+    let names = Names { sections, symbols, flags, headers, labels, bits, absolute_code };
     Firmware::new(loads.map(run).collect::<Result<_, _>>()?, Some(elf.entry as u32), Some(names))
 }
 
@@ -88,5 +90,29 @@ fn labels(
             bits.insert(value, name);
         }
     }
-    Ok((Labels::new(labels), bits))
+    let surroundings = |index: u32| {
+        let header = &elf.section_headers[index as usize];
+        let name = elf.shdr_strtab.get_at(header.sh_name).unwrap_or_default().as_bytes();
+        Surroundings {
+            name,
+            end: (header.sh_addr as u32).saturating_add(header.sh_size as u32),
+            is_code: header.is_executable(),
+        }
+    };
+    Ok((Labels::with_sizes(labels, surroundings), bits))
+}
+
+/// For each value, the first function that has it, or else the first symbol without a type.
+fn absolute_code(elf: &Elf<'_>) -> BTreeMap<u32, String> {
+    let is_global_number = |entry: &Sym| entry.st_shndx == usize::from(SHN_ABS) && entry.st_bind() != STB_LOCAL;
+    let mut entries: Vec<_> = elf.syms.iter().filter(is_global_number).collect();
+    entries.sort_by_key(|entry| entry.st_type() != STT_FUNC);
+    let mut names = BTreeMap::new();
+    for entry in entries.iter().filter(|entry| entry.st_type() != STT_OBJECT && entry.st_value != 0) {
+        let name = elf.strtab.get_at(entry.st_name).unwrap_or_default();
+        if !name.is_empty() && !is_mark(name.as_bytes()) && !is_vector_number(name, entry.st_value as u32) {
+            names.entry(entry.st_value as u32).or_insert_with(|| text::name(name.as_bytes()));
+        }
+    }
+    names
 }

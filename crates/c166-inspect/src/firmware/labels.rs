@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::ops::Range;
 
 use c166_abi::elf::{STT_FILE, STT_FUNC, STT_OBJECT, STT_SECTION};
+use c166_object::{Extent, Surroundings, fill_in_sizes, is_mark};
 
 /// A symbol that marks a place in a section.
 #[derive(Clone, Debug)]
@@ -11,6 +12,7 @@ pub(crate) struct Label {
     /// In an object, the offset in its section.
     pub address: u32,
     pub name: String,
+    /// 0 for a label within a function or variable.
     pub size: u32,
     /// One of the `STT_` numbers.
     pub kind: u8,
@@ -27,11 +29,11 @@ impl Label {
     }
 
     /// The linker's labels and the marks of interrupt handlers say less than the program's own names.
-    fn is_telling(&self) -> bool {
-        !self.name.starts_with("__lc_") && !self.name.starts_with('.')
+    pub fn is_telling(&self) -> bool {
+        !is_mark(self.name.as_bytes())
     }
 
-    /// Whether a function or variable begins here, and so another ends.
+    /// Whether a function or variable may begin here.
     pub fn begins_something(&self) -> bool {
         self.global || matches!(self.kind, STT_FUNC | STT_OBJECT)
     }
@@ -48,6 +50,27 @@ impl Labels {
             (label.address, at_end, Reverse((label.is_telling(), label.begins_something(), label.global)))
         });
         Self(labels)
+    }
+
+    /// Works out the sizes that the symbols of a linked file lack.
+    pub fn with_sizes<'n>(mut labels: Vec<Label>, section: impl Fn(u32) -> Surroundings<'n>) -> Self {
+        let mut extents = Vec::new();
+        for (position, label) in labels.iter().enumerate() {
+            let &Label { address: start, size, kind, global: is_global, section, .. } = label;
+            extents.push(Extent { position, name: label.name.as_bytes(), section, start, size, kind, is_global });
+        }
+        fill_in_sizes(&mut extents, section);
+        let sizes: Vec<_> = extents.iter().map(|extent| (extent.position, extent.size)).collect();
+        for (position, size) in sizes {
+            labels[position].size = size;
+        }
+        Self::new(labels)
+    }
+
+    /// That of the function or variable which begins at `address`.
+    pub fn size_at(&self, address: u32) -> Option<u32> {
+        let labels = self.within(address..address.saturating_add(1));
+        labels.iter().find(|label| label.size > 0 && label.is_telling()).map(|label| label.size)
     }
 
     pub fn all(&self) -> &[Label] {

@@ -17,7 +17,7 @@ use crate::messages::NOT_FIRMWARE;
 pub(crate) use copy_table::{Action, CopyEntry, CopyTable};
 pub use exports::{Export, Exports};
 pub(crate) use labels::{Label, Labels, with_offset};
-pub(crate) use vectors::Vector;
+pub(crate) use vectors::{USUAL_VECTOR_PREFIX, Vector, is_vector_number};
 
 pub struct Firmware {
     /// By rising address; no two touch.
@@ -33,11 +33,23 @@ pub struct Names {
     /// The global and weak symbols.
     pub symbols: BTreeMap<String, Symbol>,
     pub(crate) flags: FileFlags,
-    code: Vec<code::CodeHeader>,
+    /// Those that take memory, in the order of the file.
+    pub(crate) headers: Vec<Header>,
     /// The symbols in sections, the local ones too.
     pub(crate) labels: Labels,
     /// The names of single bits, by their number in the bit-addressable RAM.
     pub(crate) bits: BTreeMap<u32, String>,
+    /// The absolute symbols that may name code outside the file, such as a boot loader's.
+    pub(crate) absolute_code: BTreeMap<u32, String>,
+}
+
+/// A section as the file describes it.
+pub(crate) struct Header {
+    pub section: Section,
+    pub index: u32,
+    pub has_content: bool,
+    pub is_code: bool,
+    pub is_writable: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -65,13 +77,16 @@ impl Run {
     }
 }
 
+/// What start-up code loads into DPP0 to DPP3. It leaves a register alone that has no label.
+pub(crate) fn dpp_windows(symbol: impl Fn(&str) -> Option<u32>) -> DppWindows {
+    DppWindows(std::array::from_fn(|dpp| {
+        symbol(&format!("__lc_base_dpp{dpp}")).map_or(DppWindows::RESET.0[dpp], Linear)
+    }))
+}
+
 impl Names {
-    /// What start-up code loads into DPP0 to DPP3. It leaves a register alone that has no label.
     pub(crate) fn dpp_windows(&self) -> DppWindows {
-        DppWindows(std::array::from_fn(|dpp| {
-            let label = self.symbols.get(&format!("__lc_base_dpp{dpp}"));
-            label.map_or(DppWindows::RESET.0[dpp], |symbol| Linear(symbol.value))
-        }))
+        dpp_windows(|name| self.symbols.get(name).map(|symbol| symbol.value))
     }
 
     pub(crate) fn section_at(&self, address: u32) -> Option<&Section> {

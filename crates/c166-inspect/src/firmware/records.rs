@@ -25,7 +25,7 @@ fn intel_hex(text: &[u8]) -> Result<Firmware, String> {
         let offset = number(&[high, low]);
         match (kind, data.len()) {
             _ if ended => return Err("it follows the end record"),
-            (_, size) if size != length.into() => return Err("its length is not the one that it states"),
+            (_, size) if size != usize::from(length) => return Err("its length is not the one that it states"),
             (0, size) => {
                 // After a segment base, the offset counts modulo 64 KiB.
                 let (first, wrapped) =
@@ -64,7 +64,7 @@ fn s_records(text: &[u8]) -> Result<Firmware, String> {
         let (address, data) = content.split_at_checked(address_size).ok_or("it is too short")?;
         match kind {
             _ if entry.is_some() => return Err("it follows the end record"),
-            _ if content.len() + 1 != length.into() => return Err("its length is not the one that it states"),
+            _ if content.len() + 1 != usize::from(length) => return Err("its length is not the one that it states"),
             b'1'..=b'3' => runs.push(Run { address: number(address), bytes: data.into() }),
             b'5' | b'6' if number(address) as usize != runs.len() => {
                 return Err("it counts other records than there are");

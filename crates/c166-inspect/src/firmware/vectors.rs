@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::code::CodeSection;
 use super::{Firmware, Names, Section};
 
-const USUAL_VECTOR_PREFIX: &str = ".vector.";
+pub(crate) const USUAL_VECTOR_PREFIX: &str = ".vector.";
 /// The cores allow 4, 8, 16 or 32 bytes.
 const LARGEST_VECTOR: u32 = 32;
 
@@ -21,6 +21,18 @@ pub(crate) struct Vector {
     /// Where that leads, if it is a plain jump.
     pub target: Option<u32>,
     pub handler: Option<String>,
+}
+
+impl Vector {
+    /// Whether it has no handler, and so jumps to itself.
+    pub fn is_idle(&self) -> bool {
+        self.target == Some(self.address)
+    }
+}
+
+/// The compiler gives the number of the vector of a handler `f` the symbol `f_trap`, with the type of a function.
+pub(crate) fn is_vector_number(symbol: &str, value: u32) -> bool {
+    symbol.ends_with("_trap") && value <= u8::MAX.into()
 }
 
 /// Each entry of a vector table is a section whose name ends in its number. The script chooses the rest of the name.

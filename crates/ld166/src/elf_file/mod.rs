@@ -96,11 +96,12 @@ impl File<'_, '_> {
 
 #[inline]
 fn allocated<'u>(placed: &Placed<'_>, id: UnitId, unit: &'u Unit<'_>) -> ElfSection<'u> {
-    let mut flags = SectionFlags::ALLOC;
-    flags.set(SectionFlags::WRITE, unit.is_writable());
-    flags.set(SectionFlags::EXEC, unit.is_executable());
     // A bit section stands for the bytes that hold it, and has content if their block has.
     let init = unit.inside.map_or(unit.init, |inside| placed.layout.unit(inside.container).init);
+    let mut flags = SectionFlags::ALLOC;
+    // `size` counts whatever is read-only as text, so what is not in the image must not be. lk166 does the same.
+    flags.set(SectionFlags::WRITE, unit.is_writable() || init != Init::Loaded);
+    flags.set(SectionFlags::EXEC, unit.is_executable());
     let bytes = placed.bytes(id);
     ElfSection {
         name: &unit.name,

@@ -8,6 +8,9 @@ use clap::{ArgMatches, Command};
 use crate::Outcome;
 use crate::io::{self, NOT_AN_OBJECT, path_argument};
 
+pub const EXAMPLES: &str = "\
+obj166 ar -o io.lib uart.obj timer.obj";
+
 pub fn command() -> Command {
     Command::new("ar")
         .about("Make an archive of objects")

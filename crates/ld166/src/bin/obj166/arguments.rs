@@ -15,6 +15,8 @@ pub fn expand(subcommand: &Command, words: Vec<OsString>) -> Result<Vec<OsString
     let mut pending = VecDeque::from(words);
     let mut expanded = Vec::new();
     let mut only_files = false;
+    // The questions of `where` follow its file, and are no patterns.
+    let mut files_left = if subcommand.get_name() == "where" { 1 } else { usize::MAX };
     while let Some(word) = pending.pop_front() {
         match word.to_str() {
             Some("--") if !only_files => {
@@ -31,13 +33,14 @@ pub fn expand(subcommand: &Command, words: Vec<OsString>) -> Result<Vec<OsString
                     pending.push_front(inner.into());
                 }
             }
-            Some(pattern) => {
+            Some(pattern) if files_left > 0 => {
+                files_left -= 1;
                 for file in c166_files::expand(pattern).map_err(file_error)? {
                     let looks_like_option = file.starts_with('-') && !only_files;
                     expanded.push(if looks_like_option { format!("./{file}") } else { file }.into());
                 }
             }
-            None => expanded.push(word),
+            _ => expanded.push(word),
         }
     }
     Ok(expanded)

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use c166_abi::FlagField;
 use c166_asm::Options;
 use clap::builder::PossibleValuesParser;
-use clap::{Arg, ArgAction, ArgMatches, Command};
+use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint};
 
 use crate::Outcome;
 use crate::io::{self, FILE, file_error, path_argument, switch};
@@ -19,6 +19,9 @@ const FLAG_OPTIONS: [(&str, FlagField); 5] = [
     ("double", FlagField::Double),
 ];
 
+pub const EXAMPLES: &str = "\
+obj166 asm -g -I inc main.asm -o main.obj";
+
 pub fn command() -> Command {
     let flag = |(id, field): (&'static str, FlagField)| {
         let help = format!("The {} in e_flags", field.title());
@@ -26,7 +29,7 @@ pub fn command() -> Command {
         let default = Options::default().flags.value_name(field);
         Arg::new(id).long(id).value_name("NAME").value_parser(values).default_value(default).help(help)
     };
-    let include = path_argument("include", "FOLDER", "Look for included files here too");
+    let include = path_argument("include", "DIR", "Look for included files here too").value_hint(ValueHint::DirPath);
     let define = Arg::new("define").value_name("NAME[=VALUE]").help("Define a constant; 1 if no value is given");
     Command::new("asm")
         .about("Assemble a source file into a relocatable object")

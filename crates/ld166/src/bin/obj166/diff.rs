@@ -11,11 +11,14 @@ use clap::{Arg, ArgMatches, Command};
 use ld166::sizes::{Growth, Sizes};
 
 use crate::Outcome;
-use crate::io::{self, path_argument, switch};
+use crate::io::{self, LINES_SHOWN, path_argument, switch};
 
 /// As diff(1) has it; 1 says that the files differ.
 pub const TROUBLE: u8 = 2;
-const LINES_SHOWN: usize = 20;
+
+pub const EXAMPLES: &str = "\
+obj166 diff old.hex new.elf           # the bytes that differ
+obj166 diff --sizes old.elf new.elf   # what has grown or shrunk";
 
 pub fn command() -> Command {
     let byte =
@@ -31,10 +34,11 @@ pub fn command() -> Command {
             switch("disassemble", "Show instructions also for code that only one file has, and for two images")
                 .short('d'),
         )
-        .arg(
-            switch("sizes", "Tell only which objects and sections differ in size; A and B are ELF files or maps")
-                .conflicts_with_all(["bytes-only", "fill", "disassemble"]),
-        )
+        .arg(switch("sizes", "Tell only what has grown or shrunk; A and B are ELF files or maps").conflicts_with_all([
+            "bytes-only",
+            "fill",
+            "disassemble",
+        ]))
         .arg(switch("all", "Show every difference, not only the first of each kind"))
         .arg(switch("quiet", "Only set the exit status").short('q'))
 }

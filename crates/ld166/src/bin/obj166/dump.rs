@@ -5,10 +5,15 @@ use std::process::ExitCode;
 
 use c166_dwarf::Dialect;
 use c166_inspect::dump::Dump;
-use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command};
+use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command, ValueHint};
 
 use crate::io::{self, path_argument, switch};
 use crate::{Outcome, disassemble};
+
+pub const EXAMPLES: &str = "\
+obj166 dump -d --symbol main app.elf  # the instructions of a function
+obj166 dump --source --range 0xC01200..0xC01240 app.elf
+obj166 dump main.obj                  # sections, symbols and relocations";
 
 pub fn command() -> Command {
     Command::new("dump")
@@ -32,13 +37,23 @@ pub fn command() -> Command {
             Arg::new("symbol")
                 .long("symbol")
                 .value_name("NAME")
+                .value_hint(ValueHint::Other)
                 .action(ArgAction::Append)
                 .help("Disassemble only the code at this symbol; may be repeated"),
+        )
+        .arg(
+            Arg::new("range")
+                .long("range")
+                .value_name("START..END")
+                .value_parser(disassemble::range)
+                .value_hint(ValueHint::Other)
+                .action(ArgAction::Append)
+                .help("Disassemble only the code at these addresses, or at START+LENGTH; may be repeated"),
         )
         .arg(switch("source", "Disassemble, with the source lines that the debug information names"))
         .group(
             ArgGroup::new("code")
-                .args(["disassemble", "symbol", "source"])
+                .args(["disassemble", "symbol", "range", "source"])
                 .multiple(true)
                 .conflicts_with_all(["contents", "json", "dwarf", "dialect"]),
         )
@@ -63,11 +78,7 @@ pub fn run(arguments: &ArgMatches) -> Outcome {
             }
             let dump =
                 Dump::new(&path.to_string_lossy(), &bytes, arguments.get_flag("contents")).map_err(|e| vec![e])?;
-            io::print(|out| match position {
-                _ if arguments.get_flag("json") => serde_json::to_writer(&mut *out, &dump).map(|()| writeln!(out))?,
-                0 => write!(out, "{dump}"),
-                _ => write!(out, "\n{dump}"),
-            })?;
+            io::print_report(arguments, position, &dump)?;
             Ok(dump.unreadable_members())
         };
         errors.extend(show().unwrap_or_else(|failure| failure));

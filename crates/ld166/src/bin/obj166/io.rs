@@ -1,18 +1,24 @@
 //! Files and arguments, as all subcommands treat them.
 
+use std::fmt::Display;
 use std::fs;
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use c166_diag::Diagnostic;
 use c166_files::{FileError, output_path};
-use clap::{Arg, ArgAction, value_parser};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Arg, ArgAction, ArgMatches, value_parser};
+use serde::Serialize;
 
 c166_diag::messages! {
     FILE = E 590, "cannot use a file", "The message gives the cause.";
     OUTPUT_IS_INPUT = E 591, "output would replace an input", "Give the output another name.";
     NOT_AN_OBJECT = E 592, "member of an archive is no object", "`obj166 ar` takes relocatable objects only.";
 }
+
+/// Of each list, unless `--all` is given.
+pub const LINES_SHOWN: usize = 20;
 
 pub fn path_argument(id: &'static str, value_name: &'static str, help: &'static str) -> Arg {
     Arg::new(id).value_name(value_name).value_parser(value_parser!(PathBuf)).help(help)
@@ -22,10 +28,20 @@ pub fn switch(name: &'static str, help: &'static str) -> Arg {
     Arg::new(name).long(name).action(ArgAction::SetTrue).help(help)
 }
 
-/// Decimal, or hexadecimal after `0x`.
+/// An option whose value is one of these words.
+pub fn choice<T: Copy + Send + Sync>(
+    name: &'static str,
+    value_name: &'static str,
+    choices: &'static [(&'static str, T)],
+    help: &'static str,
+) -> Arg {
+    let meaning = |given: String| choices.iter().find(|(word, _)| *word == given).expect("clap takes no other").1;
+    let parser = PossibleValuesParser::new(choices.iter().map(|&(word, _)| word)).map(meaning);
+    Arg::new(name).long(name).value_name(value_name).value_parser(parser).help(help)
+}
+
 pub fn number(text: &str) -> Result<u32, &'static str> {
-    let hexadecimal = text.strip_prefix("0x").or(text.strip_prefix("0X"));
-    hexadecimal.map_or_else(|| text.parse(), |digits| u32::from_str_radix(digits, 16)).map_err(|_| "it is not a number")
+    c166_inspect::number(text).ok_or("it is not a number")
 }
 
 pub fn tell(messages: &[Diagnostic]) {
@@ -58,6 +74,19 @@ pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(),
         }
         _ => Ok(()),
     }
+}
+
+/// A line of JSON if `--json` is given. Else text, with an empty line unless it has the `position` 0.
+pub fn print_report(
+    arguments: &ArgMatches,
+    position: usize,
+    report: &(impl Display + Serialize),
+) -> Result<(), Vec<Diagnostic>> {
+    print(|out| match position {
+        _ if arguments.get_flag("json") => serde_json::to_writer(&mut *out, report).map(|()| writeln!(out))?,
+        0 => write!(out, "{report}"),
+        _ => write!(out, "\n{report}"),
+    })
 }
 
 /// Refuses an output that is one of the inputs.

@@ -15,6 +15,9 @@ use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 use crate::Outcome;
 use crate::io::{self, FILE, file_error, path_argument};
 
+pub const EXAMPLES: &str = "\
+obj166 learn --map a.mapxml --elf a.elf -o types.toml *.obj";
+
 pub fn command() -> Command {
     let option = |id, value_name, help| Arg::new(id).long(id).value_name(value_name).help(help);
     let forget = option("forget", "TYPE", "Treat this built-in type as unknown, and learn it anew");

@@ -8,6 +8,9 @@ mod disassemble;
 mod dump;
 mod io;
 mod learn;
+mod lookup;
+mod manual;
+mod size;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -18,27 +21,27 @@ use clap::{ArgMatches, Command};
 /// The exit status, or the messages of a failure.
 type Outcome = Result<ExitCode, Vec<Diagnostic>>;
 
-type Subcommand = (fn() -> Command, fn(&ArgMatches) -> Outcome);
+struct Subcommand {
+    command: fn() -> Command,
+    run: fn(&ArgMatches) -> Outcome,
+    /// A command on each line. The first is the most common use.
+    examples: &'static str,
+}
 
 const SUBCOMMANDS: &[Subcommand] = &[
-    (asm::command, asm::run),
-    (ar::command, ar::run),
-    (dump::command, dump::run),
-    (diff::command, diff::run),
-    (learn::command, learn::run),
+    Subcommand { command: size::command, run: size::run, examples: size::EXAMPLES },
+    Subcommand { command: lookup::command, run: lookup::run, examples: lookup::EXAMPLES },
+    Subcommand { command: dump::command, run: dump::run, examples: dump::EXAMPLES },
+    Subcommand { command: diff::command, run: diff::run, examples: diff::EXAMPLES },
+    Subcommand { command: asm::command, run: asm::run, examples: asm::EXAMPLES },
+    Subcommand { command: ar::command, run: ar::run, examples: ar::EXAMPLES },
+    Subcommand { command: learn::command, run: learn::run, examples: learn::EXAMPLES },
 ];
 
 fn main() -> ExitCode {
-    let command = Command::new("obj166")
-        .version(env!("CARGO_PKG_VERSION"))
-        .about("Makes and inspects TASKING C166 objects, archives and linked files")
-        .after_help("File names may have the wildcards * and ?. @FILE stands for the words in that file.")
-        .subcommands(SUBCOMMANDS.iter().map(|(command, _)| command()))
-        .subcommand_required(true)
-        .arg_required_else_help(true);
     let words: Vec<_> = std::env::args_os().collect();
     let is_diff = words.get(1).is_some_and(|name| name == "diff");
-    run(command, words).unwrap_or_else(|messages| {
+    run(manual::command(), words).unwrap_or_else(|messages| {
         io::tell(&messages);
         if is_diff { diff::TROUBLE.into() } else { ExitCode::FAILURE }
     })
@@ -50,7 +53,13 @@ fn run(command: Command, mut words: Vec<OsString>) -> Outcome {
         words.extend(arguments::expand(subcommand, rest)?);
     }
     let matches = command.get_matches_from(words);
-    let (name, arguments) = matches.subcommand().expect("a subcommand is required");
-    let (_, run) = SUBCOMMANDS.iter().find(|(command, _)| command().get_name() == name).expect("clap knows no other");
-    run(arguments)
+    let Some((name, arguments)) = matches.subcommand() else {
+        io::print(|out| match matches.get_one("completions") {
+            Some(&shell) => manual::write_completions(out, shell),
+            None => manual::write_page(out),
+        })?;
+        return Ok(ExitCode::SUCCESS);
+    };
+    let subcommand = SUBCOMMANDS.iter().find(|it| (it.command)().get_name() == name).expect("clap knows no other");
+    (subcommand.run)(arguments)
 }

@@ -1,37 +1,39 @@
 //! Which line of the source each instruction comes from, after the DWARF line tables.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 use std::rc::Rc;
 
 use c166_abi::DppWindows;
 use c166_object::{Object, Place, Role};
 use c166_reloc::{Evaluator, Table};
-use gimli::{EndianSlice, LittleEndian};
+use gimli::LittleEndian;
 
+use crate::dwarf::Slice;
+use crate::spans::Spans;
 use crate::text::name;
-
-type Slice<'a> = EndianSlice<'a, LittleEndian>;
 
 /// A source file as the debug information names it.
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub struct SourceFile {
-    /// The folder in which the compiler ran. May be empty.
+    /// The directory in which the compiler ran. May be empty.
     pub folder: String,
-    /// Absolute, or relative to that folder.
+    /// Absolute, or relative to that directory.
     pub path: String,
 }
 
-#[derive(Clone, PartialEq, Eq)]
-pub(super) struct SourceLine {
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct SourceLine {
     pub file: Rc<SourceFile>,
     pub number: u64,
 }
 
+/// The addresses of some code, and its line.
+type Row = (Range<u32>, SourceLine);
+
 #[derive(Default)]
-pub(super) struct LineTable {
-    /// By its first address, where the code of a line ends. `None` where several lines claim the code, as in overlays.
-    rows: BTreeMap<u32, (u32, Option<SourceLine>)>,
+pub(crate) struct LineTable {
+    rows: Spans<SourceLine>,
     /// In an object, the address that the rows give each section. Empty for a linked file.
     section_starts: Vec<u32>,
     /// The first reason why rows may be missing.
@@ -94,31 +96,42 @@ impl LineTable {
     }
 
     pub fn is_empty(&self) -> bool {
-        self.rows.is_empty()
+        self.rows.all().is_empty()
     }
 
-    /// In an object, `address` is an offset in the section with this index.
+    pub fn rows(&self) -> impl Iterator<Item = &Row> {
+        self.rows.all().iter()
+    }
+
+    /// Several lines claim code that is shared, folded or overlaid.
+    pub fn all_at(&self, address: u32) -> Vec<&SourceLine> {
+        let mut seen = HashSet::new();
+        self.rows.at(address).filter(|&line| seen.insert(line)).collect()
+    }
+
+    /// The line, if there is just one. In an object, `address` is an offset in the section with this index.
     pub fn at(&self, section: Option<u32>, address: u32) -> Option<&SourceLine> {
         let start = match section {
             Some(index) => *self.section_starts.get(index as usize)?,
             None => 0,
         };
-        let address = start.wrapping_add(address);
-        let (_, (end, line)) = self.rows.range(..=address).next_back()?;
-        line.as_ref().filter(|_| address < *end)
+        let mut lines = self.rows.at(start.wrapping_add(address));
+        lines.next().filter(|&first| lines.all(|line| line == first))
     }
 
     fn read<'a>(&mut self, section: impl Fn(&str) -> Option<&'a [u8]>) {
         let load = |id: gimli::SectionId| Ok(Slice::new(section(id.name()).unwrap_or_default(), LittleEndian));
-        if let Err(error) = gimli::Dwarf::load(load).and_then(|dwarf| self.read_units(&dwarf)) {
+        let mut found = Vec::new();
+        if let Err(error) = gimli::Dwarf::load(load).and_then(|dwarf| self.read_units(&dwarf, &mut found)) {
             self.damage.get_or_insert(error.to_string());
         }
+        self.rows = found.into_iter().collect();
     }
 
-    fn read_units(&mut self, dwarf: &gimli::Dwarf<Slice<'_>>) -> gimli::Result<()> {
+    fn read_units(&mut self, dwarf: &gimli::Dwarf<Slice<'_>>, found: &mut Vec<Row>) -> gimli::Result<()> {
         let (mut headers, mut seen) = (dwarf.units(), HashSet::new());
         while let Some(header) = headers.next()? {
-            if let Err(error) = dwarf.unit(header).and_then(|unit| self.read_unit(dwarf, &unit, &mut seen)) {
+            if let Err(error) = dwarf.unit(header).and_then(|unit| Self::read_unit(dwarf, &unit, &mut seen, found)) {
                 self.damage.get_or_insert(error.to_string());
             }
         }
@@ -127,10 +140,10 @@ impl LineTable {
 
     /// `seen` holds the offsets of the line programs that are read already, since units may share one.
     fn read_unit<'a>(
-        &mut self,
         dwarf: &gimli::Dwarf<Slice<'a>>,
         unit: &gimli::Unit<Slice<'a>>,
         seen: &mut HashSet<usize>,
+        found: &mut Vec<Row>,
     ) -> gimli::Result<()> {
         let Some(program) = unit.line_program.clone().filter(|program| seen.insert(program.header().offset().0)) else {
             return Ok(());
@@ -142,7 +155,7 @@ impl LineTable {
         while let Some((header, row)) = rows.next_row()? {
             let address = row.address() as u32;
             if let Some((start, line)) = open.take() {
-                self.add(start..address, line);
+                found.push((start..address, line));
             }
             let (Some(entry), Some(number), false) = (row.file(header), row.line(), row.end_sequence()) else {
                 continue;
@@ -151,7 +164,7 @@ impl LineTable {
                 Some(file) => Rc::clone(file),
                 None => {
                     let mut path = text(entry.path_name())?;
-                    // Directory 0 is the compiler's own folder.
+                    // Directory 0 is the compiler's own directory.
                     if let Some(directory) = entry.directory(header).filter(|_| entry.directory_index() != 0) {
                         path = joined(&text(directory)?, &path);
                     }
@@ -163,15 +176,6 @@ impl LineTable {
             open = Some((address, SourceLine { file, number: number.get() }));
         }
         Ok(())
-    }
-
-    fn add(&mut self, range: Range<u32>, line: SourceLine) {
-        if !range.is_empty() {
-            let (end, claim) = self.rows.entry(range.start).or_insert((range.end, Some(line.clone())));
-            if claim.as_ref() != Some(&line) {
-                (*end, *claim) = (range.end.max(*end), None);
-            }
-        }
     }
 }
 
