@@ -13,3 +13,4 @@ mod images;
 mod install;
 mod manual;
 mod objects;
+mod symbols;

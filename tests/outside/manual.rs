@@ -22,3 +22,16 @@ fn bash_completes_the_options() {
         assert_eq!(folder.run("bash", &["-c", script, program]).succeeded(), "--keep-output-files\n");
     }
 }
+
+#[test]
+fn obj166_has_one_page_and_completes_values() {
+    let folder = Folder::new();
+    folder.write("page.1", folder.run("obj166", &["--manual-page"]).succeeded());
+    let page = folder.run("groff", &["-man", "-ww", "-Tascii", "-P-cbou", "page.1"]).succeeded();
+    assert!(page.contains("OBJ166 WHERE") && page.contains("obj166 where app.elf 'table[3].x'"), "{page}");
+
+    folder.write("completions", folder.run("obj166", &["--completions=bash"]).succeeded());
+    let script = "source ./completions; COMP_WORDS=(obj166 size --sort r); COMP_CWORD=3; _obj166 obj166 r --sort; \
+                  echo ${COMPREPLY[@]}";
+    assert_eq!(folder.run("bash", &["-c", script]).succeeded(), "rom ram\n");
+}

@@ -1,6 +1,8 @@
-//! gdb gives the same answers for the copy and for the rewrite of the debug information that gcc and g++ write.
+//! gdb gives the same answers for the copy and for the rewrite of the debug information that gcc and g++ write, and
+//! `obj166 where` gives them too.
 
 mod convert;
+mod places;
 mod sources;
 
 use sources::Program;
@@ -31,6 +33,24 @@ fn cpp_in_dwarf_2() {
 #[test]
 fn cpp_in_dwarf_3() {
     check_variants(&sources::CPP, "-gdwarf-3");
+}
+
+#[test]
+fn where_agrees_with_gdb_and_addr2line() {
+    for program in [&sources::C, &sources::CPP, &sources::RECORDS] {
+        for more in
+            ["-gdwarf-2 -O0", "-gdwarf-3 -O0", "-gdwarf-3 -O2", "-gdwarf-3 -O2 -ffunction-sections -fdata-sections"]
+        {
+            let (folder, objects) = compile(program, &format!("{FLAGS} {more}"));
+            folder
+                .link(&["start.obj"].into_iter().chain(objects.iter().map(String::as_str)).collect::<Vec<_>>())
+                .succeeded();
+            let compared = places::compare(&folder, "out.elf");
+            println!("{} {more}: {compared:#?}", program.modules[0].0);
+            assert!(compared.differences.is_empty() && (compared.disputed_lines == 0 || more.contains("-O2")));
+            assert!(compared.functions > program.functions.len() && compared.addresses > 50 && compared.values > 10);
+        }
+    }
 }
 
 fn check_variants(program: &Program, version: &str) {

@@ -190,3 +190,39 @@ pub const CPP: Program = Program {
         ("first", "print &Port::opened", "_ZN4Port6openedE"),
     ],
 };
+
+/// Has each kind of member and element, for `obj166 where`.
+pub const RECORDS: Program = Program {
+    compiler: "gcc",
+    headers: &[],
+    modules: &[(
+        "records.c",
+        "struct point { short x, y; char tag; };
+        typedef struct { unsigned mode : 3, on : 1, level : 12; unsigned char last : 2; } flags;
+        struct sensor {
+            long value;
+            struct point corners[2];
+            union { unsigned short word; unsigned char bytes[2]; };
+            union { float real; flags bits; } either;
+            const char *volatile name;
+            int (*read)(int, char *);
+            enum { OFF, ON } state;
+        };
+        struct __attribute__((packed)) frame { char id; long stamp; short words[3]; };
+        struct sensor Sensor = { .value = 1 }, sensors[3];
+        struct point table[4];
+        const short grid[2][3] = { { 1, 2, 3 }, { 4, 5, 6 } };
+        struct frame frames[2];
+        char *names[3];
+        short (*row)[3];
+        static volatile flags status;
+        int main(void) {
+            static struct point last;
+            last.x += table[status.mode].y + grid[status.on][status.last];
+            return last.x + Sensor.value + sensors[1].word + frames[1].stamp + *names[2] + (*row)[1];
+        }\n",
+    )],
+    functions: &["main"],
+    questions: &[],
+    answers: &[],
+};
