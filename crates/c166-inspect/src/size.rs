@@ -144,7 +144,9 @@ impl Sizes {
             if owner.kind == Some(Kind::Section) {
                 text = format!("section {text}");
             }
-            match (&owner.object, &owner.library) {
+            let [object, library] =
+                [&owner.object, &owner.library].map(|it| it.as_ref().filter(|&name| *name != self.file));
+            match (object, library) {
                 (Some(object), Some(library)) => text += &format!("  in {library}({object})"),
                 (Some(file), None) | (None, Some(file)) => text += &format!("  in {file}"),
                 (None, None) => {}
