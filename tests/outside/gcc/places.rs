@@ -171,7 +171,7 @@ impl File<'_> {
         for (((_, value), said), back) in values.iter().zip(said.chunks(4)).zip(by_address) {
             let context = format!("{value}\n{said:?}");
             self.expect(said[1] == format!("{:#x}", number(&value["address"])), "address", &context);
-            self.expect(said[2] == value["size"].to_string(), "size", &context);
+            self.expect(said[2] == number(&value["size"]).to_string(), "size", &context);
             let of_gdb = comparable(said[3].trim_start_matches("type = "));
             self.expect(of_gdb == comparable(text(&value["type"])), "type", &context);
             let leads_back = |answer: &Value| text(&answer["name"]).starts_with(text(&value["name"]));
@@ -213,7 +213,7 @@ fn parts(value: &Value) -> Vec<String> {
 fn has_symbol(answer: &Value, said: &str) -> bool {
     let place = said.split(" in section ").next().unwrap();
     let (name, offset) = place.split_once(" + ").unwrap_or((place, "0"));
-    list(&answer["symbols"]).iter().any(|symbol| symbol == name) && offset == answer["offset"].to_string()
+    list(&answer["symbols"]).iter().any(|symbol| symbol == name) && offset == number(&answer["offset"]).to_string()
 }
 
 /// gdb says `Line 5 of "a.c" starts at ...`.

@@ -105,7 +105,7 @@ fn variables(entries: &Entries, names: &Names) -> Vec<Variable> {
             continue;
         }
         let of = Type::of(entries.origins(entry).find_map(|origin| origin.type_id));
-        let size = entries.size_of(of).or_else(|| names.labels.size_at(address));
+        let size = entries.size_of(&of).or_else(|| names.labels.size_at(address));
         let module = if is_declaration { None } else { module(entries, entry) };
         variables.push(Variable { value: Value { path, address, size, bits: None, of }, module });
     }

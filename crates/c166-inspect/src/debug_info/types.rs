@@ -17,17 +17,19 @@ const ADDRESS_CLASSES: [(&str, Option<u32>); 9] = [
     ("__iram", Some(2)),
 ];
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone)]
 pub(crate) struct Type {
     /// `None` for `void`.
     pub(super) id: Option<Id>,
     /// One entry describes all dimensions of an array. So many of them are indexed already.
     pub(super) indexed: usize,
+    /// Those of the array that it is an element of.
+    pub(super) qualifiers: Vec<&'static str>,
 }
 
 impl Type {
     pub(super) fn of(id: Option<Id>) -> Self {
-        Self { id, indexed: 0 }
+        Self { id, indexed: 0, qualifiers: Vec::new() }
     }
 }
 
@@ -54,11 +56,22 @@ fn address_class(pointer: &Entry) -> Option<(&'static str, Option<u32>)> {
 }
 
 impl Entries {
+    /// The entry of a type, and those that it refers to.
+    fn chain(&self, of: &Type) -> impl Iterator<Item = (Id, &Entry)> {
+        let ids = std::iter::successors(of.id, |id| self.all.get(id)?.type_id).take(LONGEST_CHAIN);
+        ids.map_while(|id| Some((id, self.all.get(&id)?)))
+    }
+
     /// The type behind its typedefs and qualifiers.
-    pub(super) fn bare(&self, of: Type) -> Option<(Id, &Entry)> {
-        let chain = std::iter::successors(of.id, |id| self.all.get(id)?.type_id).take(LONGEST_CHAIN);
-        let mut chain = chain.map_while(|id| Some((id, self.all.get(&id)?)));
-        chain.find(|(_, entry)| entry.tag != DW_TAG_typedef && qualifier(entry.tag).is_none())
+    pub(super) fn bare(&self, of: &Type) -> Option<(Id, &Entry)> {
+        self.chain(of).find(|(_, entry)| entry.tag != DW_TAG_typedef && qualifier(entry.tag).is_none())
+    }
+
+    pub(super) fn qualifiers(&self, of: &Type) -> Vec<&'static str> {
+        let tags = self.chain(of).map(|(_, entry)| entry.tag).filter(|&tag| tag != DW_TAG_typedef);
+        let mut all = of.qualifiers.clone();
+        all.extend(tags.map_while(qualifier).filter(|word| !of.qualifiers.contains(word)));
+        all
     }
 
     /// The number of elements in each dimension that is not yet indexed.
@@ -67,10 +80,10 @@ impl Entries {
         ranges.skip(indexed).map(|range| range.count).collect()
     }
 
-    pub(super) fn size_of(&self, mut of: Type) -> Option<u32> {
-        let mut elements = 1_u32;
+    pub(super) fn size_of(&self, of: &Type) -> Option<u32> {
+        let (mut of, mut elements) = (of.clone(), 1_u32);
         for _ in 0..LONGEST_CHAIN {
-            let (_, entry) = self.bare(of)?;
+            let (_, entry) = self.bare(&of)?;
             let product = |counts: Vec<Option<u32>>| counts.into_iter().try_fold(1_u32, |all, it| all.checked_mul(it?));
             let size = match entry.byte_size {
                 Some(size) if of.indexed == 0 => size,
@@ -87,14 +100,14 @@ impl Entries {
     }
 
     /// As in a cast: `struct node *`, `int [3]`, `void (*)(int)`.
-    pub(super) fn spell(&self, of: Type) -> String {
-        self.spell_within(of, &mut { LONGEST_CHAIN })
+    pub(super) fn spell(&self, of: &Type) -> String {
+        self.spell_within(of.clone(), &mut { LONGEST_CHAIN })
     }
 
     /// `steps` is how many more entries may be visited.
     fn spell_within(&self, mut of: Type, steps: &mut usize) -> String {
         // What stands right of the basic type, and the qualifiers that have not found their pointer yet.
-        let (mut declarator, mut qualifiers) = (String::new(), Vec::new());
+        let (mut declarator, mut qualifiers) = (String::new(), std::mem::take(&mut of.qualifiers));
         let basic = loop {
             let Some(id) = of.id else { break "void".into() };
             let Some(entry) = self.all.get(&id).filter(|_| *steps > 0) else { break "?".into() };

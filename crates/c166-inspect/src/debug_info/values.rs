@@ -45,7 +45,7 @@ impl Value {
 
 impl DebugInfo {
     pub fn type_name(&self, value: &Value) -> String {
-        self.entries.spell(value.of)
+        self.entries.spell(&value.of)
     }
 
     /// Each with its name. Those of a base class or of a member without a name count as the structure's own.
@@ -57,7 +57,7 @@ impl DebugInfo {
 
     /// `nested` is how many more structures may be opened.
     fn add_members<'d>(&'d self, of: &Value, members: &mut Vec<(&'d str, Value)>, nested: &mut usize) {
-        let Some((_, structure)) = self.entries.bare(of.of).filter(|_| *nested > 0) else { return };
+        let Some((_, structure)) = self.entries.bare(&of.of).filter(|_| *nested > 0) else { return };
         *nested -= 1;
         // A static member of a class is only declared there.
         let is_part = |child: &&Entry| matches!(child.tag, DW_TAG_member | DW_TAG_inheritance) && !child.is_declaration;
@@ -74,7 +74,7 @@ impl DebugInfo {
     fn member(&self, of: &Value, entry: &Entry) -> Option<Value> {
         let member_type = Type::of(entry.type_id);
         let (mut address, mut bits) = (of.address.checked_add(entry.location?)?, None);
-        let mut size = entry.byte_size.or_else(|| self.entries.size_of(member_type));
+        let mut size = entry.byte_size.or_else(|| self.entries.size_of(&member_type));
         if let Some(width) = entry.bit_size {
             let room = 8 * i64::from(size?);
             let mut first = match (entry.data_bit_offset, entry.bit_offset) {
@@ -95,15 +95,16 @@ impl DebugInfo {
 
     /// The type and size of the elements of an array, and their number if it is known.
     fn elements(&self, array: &Value) -> Result<(Type, u32, Option<u32>), String> {
-        let bare = self.entries.bare(array.of).filter(|(_, entry)| entry.tag == DW_TAG_array_type);
+        let bare = self.entries.bare(&array.of).filter(|(_, entry)| entry.tag == DW_TAG_array_type);
         let (id, entry) = bare.ok_or_else(|| format!("{} is no array, but `{}`", array.path, self.type_name(array)))?;
         let dimensions = self.entries.dimensions(entry, array.of.indexed);
+        let qualifiers = self.entries.qualifiers(&array.of);
         let element = match dimensions.len() {
-            0 | 1 => Type::of(entry.type_id),
-            _ => Type { id: Some(id), indexed: array.of.indexed + 1 },
+            0 | 1 => Type { id: entry.type_id, indexed: 0, qualifiers },
+            _ => Type { id: Some(id), indexed: array.of.indexed + 1, qualifiers },
         };
         let count = dimensions.first().copied().flatten();
-        let size = self.entries.size_of(element).or_else(|| array.size?.checked_div(count?)).filter(|&size| size > 0);
+        let size = self.entries.size_of(&element).or_else(|| array.size?.checked_div(count?)).filter(|&size| size > 0);
         let size = size.ok_or_else(|| format!("the size of the elements of {} is not known", array.path))?;
         Ok((element, size, count.or(array.size.map(|whole| whole / size))))
     }
