@@ -23,9 +23,9 @@ use gimli::{AttributeValue, EndianSlice, LittleEndian};
 
 use crate::messages::{DAMAGED_DEBUG, UNREADABLE};
 use names::Vendor;
-use sections::Sections;
+pub(crate) use sections::Sections;
 
-type Slice<'a> = EndianSlice<'a, LittleEndian>;
+pub(crate) type Slice<'a> = EndianSlice<'a, LittleEndian>;
 type Entry<'a> = gimli::DebuggingInformationEntry<Slice<'a>>;
 type Result<T = ()> = std::result::Result<T, Stop>;
 
@@ -212,7 +212,7 @@ impl<'a> File<'a> {
 /// A string of the input, on one line.
 fn text(bytes: &[u8]) -> String {
     let escaped = |c: char| if c.is_control() { c.escape_default().collect() } else { String::from(c) };
-    crate::dump::name(bytes).chars().map(escaped).collect()
+    crate::text::name(bytes).chars().map(escaped).collect()
 }
 
 fn hex(bytes: &[u8]) -> String {
