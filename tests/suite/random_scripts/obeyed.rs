@@ -81,9 +81,11 @@ fn group(
         1 => Some(Place::Within(start..end)),
         _ => None,
     };
+    let is_in_rom = |address| space != Space::Bit && chip::is_rom(address);
     let mut group = Group {
         name: format!("kept{}", case.layouts.len()),
-        ordered: random.chance(50),
+        // In another order a section could cover the flash sector that the chip reserves.
+        ordered: random.chance(50) || is_in_rom(start) && !(start..end).step_by(0x800).all(is_in_rom),
         contiguous: members.array_windows().all(|[(_, a), (_, b)]| a.end == b.start) && random.chance(50),
         one_page: !of_copies
             && chip::page_size(space).is_some_and(|page| start / page == (end - 1) / page)

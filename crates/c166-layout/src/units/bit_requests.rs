@@ -22,6 +22,8 @@ pub(super) struct Numbering {
     pub runs: Vec<Vec<UnitId>>,
     /// The other sections with their first bits.
     pub numbered: Vec<(UnitId, u32)>,
+    /// The order that the sections have, or would have, in runs. ROM copies follow it, however the bits were numbered.
+    pub ranks: HashMap<UnitId, usize>,
     pub failure: Option<(UnitId, Cause)>,
     /// No way was found to leave room for the other sections, though there may be one.
     pub may_be_in_the_way: bool,
@@ -89,16 +91,20 @@ pub(super) fn number(units: &Units<'_>) -> Numbering {
     let pins: HashMap<_, _> =
         former.into_iter().flatten().map(|(id, section)| in_bits((id, section.address))).collect();
 
+    let runs = in_runs(units, &bits);
+    let in_a_run = runs.iter().flat_map(|wish| if let Wish::Run(run) = wish { &run[..] } else { &[] });
+    let ranks = in_a_run.copied().zip(0..).collect();
+
     let mut attempts = Vec::new();
     if bits.iter().any(|id| pins.contains_key(id)) {
         attempts.push(([&singly[..], &bytes].concat(), pins));
     }
-    attempts.push(([&in_runs(units, &bits)[..], &bytes].concat(), HashMap::new()));
+    attempts.push(([&runs[..], &bytes].concat(), HashMap::new()));
     attempts.push(([&singly[..], &bytes].concat(), HashMap::new()));
     let mut last_cause = None;
     for (wishes, pins) in attempts {
         let numbering = attempt(units, wishes, &pins);
-        let Some((_, cause)) = numbering.failure else { return numbering };
+        let Some((_, cause)) = numbering.failure else { return Numbering { ranks, ..numbering } };
         last_cause = Some(cause);
     }
     // If only the other sections find no room, the locator says so.

@@ -18,7 +18,7 @@ use super::unit::{Init, Inside, Kind, Unit, UnitId};
 use crate::messages::BIT_CONFLICT;
 
 pub(super) fn pack(units: &mut Units<'_>, diagnostics: &mut Vec<Diagnostic>) {
-    let Numbering { runs, mut numbered, failure, may_be_in_the_way } = bit_requests::number(units);
+    let Numbering { runs, mut numbered, ranks, failure, may_be_in_the_way } = bit_requests::number(units);
     units.bits_may_be_in_the_way = may_be_in_the_way && failure.is_none();
     for run in runs {
         let parts: Vec<_> = run.iter().copied().zip(bit_requests::offsets(units, &run)).collect();
@@ -32,7 +32,9 @@ pub(super) fn pack(units: &mut Units<'_>, diagnostics: &mut Vec<Diagnostic>) {
         diagnostics.push(BIT_CONFLICT.says(text).at(units.deciding_lines(id)));
     }
     numbered.sort_by_key(|&(id, start)| (start, units[id].size));
-    for parts in blocks(units, numbered, diagnostics) {
+    let mut blocks = blocks(units, numbered, diagnostics);
+    blocks.sort_by_key(|parts| ranks.get(&parts[0].0).copied().unwrap_or(usize::MAX));
+    for parts in blocks {
         diagnostics.extend(conflict_of_copies(units, &parts));
         add_block(units, &parts, parts.iter().map(|&part| reach(units, part).start).min());
     }

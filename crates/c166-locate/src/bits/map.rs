@@ -89,10 +89,13 @@ impl<'a> Map<'a> {
             let aligned = |number: u32, to: u32| number.checked_next_multiple_of(to).unwrap_or(u32::MAX);
             let (end, reach, treatment) = before.unwrap_or((start, 0, item.treatment));
             let shared = item.treatment.with(treatment).or((item.size == 0).then_some(treatment));
+            let next_block = aligned(end.max(reach), item.align.max(item.grain));
             let number = match shared {
                 _ if before.is_none() => start,
+                // It began a block of its own in the earlier link.
+                Some(_) if item.align >= 8 && item.pin == Some(next_block) => next_block,
                 Some(_) => aligned(end, item.align),
-                None => aligned(end.max(reach), item.align.max(item.grain)),
+                None => next_block,
             };
             let own = item.reach(number);
             let last = shared.filter(|_| own.end <= reach).unwrap_or(item.treatment);
