@@ -88,6 +88,12 @@ impl Folder {
 }
 
 impl Run {
+    /// For a complaint.
+    pub fn ending(&self) -> String {
+        let status = self.status.map_or("was killed".into(), |status| format!("ended with the status {status}"));
+        format!("{status}, and wrote to stderr:\n{}", self.stderr)
+    }
+
     #[track_caller]
     pub fn of(command: &mut Command) -> Self {
         let output = command.output().unwrap_or_else(|cause| panic!("cannot run {command:?}: {cause}"));

@@ -46,7 +46,7 @@ pub fn run(text: &str, host: Host, assembler: Host) -> Check {
             "-o",
             &format!("{stem}.obj"),
         ]));
-        require(run.status == Some(0), || run.stderr)?;
+        require(run.status == Some(0), || format!("assembling {stem}.asm {}", run.ending()))?;
     }
 
     let mut case = Case {
@@ -63,12 +63,9 @@ pub fn run(text: &str, host: Host, assembler: Host) -> Check {
     {
         let words = words(line);
         let words: Vec<_> = words.iter().map(String::as_str).collect();
-        case.step(&words).map_err(|complaint| {
-            let messages = case.outcome.as_ref().map_or("", Outcome::messages);
-            format!("line {number}: {line}\n{complaint}\n{messages}")
-        })?;
+        case.step(&words).map_err(|complaint| format!("line {number}: {line}\n{complaint}{}", case.last_command()))?;
     }
-    case.finish_command()?;
+    case.finish_command().map_err(|complaint| format!("at the end: {complaint}{}", case.last_command()))?;
     require(case.expectations > 0, || "the case checks nothing".into())
 }
 
@@ -163,8 +160,12 @@ impl Case {
         }
     }
 
-    fn finish_command(&mut self) -> Check {
-        self.outcome.take().map_or(Ok(()), Outcome::finish)
+    fn finish_command(&self) -> Check {
+        self.outcome.as_ref().map_or(Ok(()), Outcome::finish)
+    }
+
+    fn last_command(&self) -> String {
+        self.outcome.as_ref().map_or(String::new(), |outcome| format!("\nthe last command {}", outcome.ending()))
     }
 
     fn read(&self, name: &str) -> Result<Vec<u8>, String> {

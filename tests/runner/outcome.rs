@@ -24,8 +24,8 @@ impl Outcome {
         Self { run, status: None, expects_error: false, unexpected }
     }
 
-    pub fn messages(&self) -> &str {
-        &self.run.stderr
+    pub fn ending(&self) -> String {
+        self.run.ending()
     }
 
     pub fn expect(&mut self, words: &[&str]) -> Check {
@@ -45,10 +45,9 @@ impl Outcome {
         Ok(())
     }
 
-    pub fn finish(self) -> Check {
-        let Run { status, stderr, .. } = &self.run;
+    pub fn finish(&self) -> Check {
         let expected = self.status.unwrap_or(self.expects_error.into());
-        require(*status == Some(expected), || format!("the status is {status:?}, not {expected}\n{stderr}"))?;
+        require(self.run.status == Some(expected), || format!("the status is not {expected}"))?;
         let unexpected = self.unexpected.iter().find(|(number, _)| number != "F019");
         unexpected.map_or(Ok(()), |(_, text)| Err(format!("unexpected message: {text}")))
     }
