@@ -21,4 +21,4 @@ pub use ranges::{joined, without};
 pub use relocation::{Operator, Relocation};
 pub use section_flags::SectionFlags;
 pub use space::Space;
-pub use toolset::Toolset;
+pub use toolset::{ToolVersion, Toolset};

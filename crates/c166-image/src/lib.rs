@@ -13,7 +13,7 @@ use c166_output::Algorithm;
 use c166_reloc::Table;
 use c166_resolve::{Id, map_in_order};
 
-pub use messages::{CANNOT_HOLD_IMAGE, CANNOT_STORE, MESSAGES};
+pub use messages::{CANNOT_HOLD_IMAGE, CANNOT_STORE, MESSAGES, UNKNOWN_TYPE};
 use messages::{IMAGE_CONFLICT, RELOCATION};
 use relocation_errors::RelocationErrors;
 pub use relocator::Relocator;

@@ -17,3 +17,6 @@ pub const CANNOT_STORE: &c166_diag::Message = RELOCATION;
 
 /// For the writers of files, whose formats have limits of their own.
 pub const CANNOT_HOLD_IMAGE: &c166_diag::Message = IMAGE_CONFLICT;
+
+/// For those who can learn a type that is missing.
+pub const UNKNOWN_TYPE: &c166_diag::Message = UNKNOWN_RELOCATION;

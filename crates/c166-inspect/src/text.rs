@@ -55,7 +55,7 @@ pub fn number(text: &str) -> Option<u32> {
     }
 }
 
-/// The compiler puts an underscore in front of each name of C.
+/// The compiler puts an underscore in front of each name of C, and mangles those of C++.
 pub(crate) fn is_symbol_for(symbol: &str, name: &str) -> bool {
-    symbol == name || symbol.strip_prefix('_') == Some(name)
+    symbol == name || symbol.strip_prefix('_') == Some(name) || c166_report::is_spelled(symbol, name)
 }

@@ -38,6 +38,8 @@ pub struct Request<'a> {
     pub include_path: &'a [PathBuf],
     /// The whole program is loaded into RAM, so there need not be a ROM.
     pub non_romable: bool,
+    /// Macros that the user has given to the compiler driver, which keeps them from the scripts.
+    pub withheld_macros: &'a [String],
 }
 
 /// The meaning of all scripts of a link.
@@ -69,7 +71,7 @@ fn read_from(
     in_memory: Option<(&str, &str)>,
     files: &mut Vec<PathBuf>,
 ) -> Result<Script, Vec<Diagnostic>> {
-    let mut preprocessor = Preprocessor::new(request.include_path);
+    let mut preprocessor = Preprocessor::new(request.include_path, request.withheld_macros);
     let outcome = preprocessor.run(request, in_memory);
     files.append(&mut preprocessor.files);
     let mut messages = std::mem::take(&mut preprocessor.warnings);

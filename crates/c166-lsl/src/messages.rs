@@ -56,6 +56,8 @@ c166_diag::messages! {
     NARROW_FILL = W 825, "fill value is narrower than it is written",
         "The value of `fill` decides its width, not its digits, so 0x009B is one byte. Write the bytes of a longer \
          pattern as a list, lowest address first.";
+    WITHHELD_MACRO = W 826, "script tests a macro that only the compiler gets",
+        "Like cc166, ld166-cc does not pass -D to the linker. To define the macro for the scripts, write -Wl-DNAME=VALUE.";
     UNDEFINED_VERSION = W 823, "script tests __VERSION__",
         "Some of TASKING's linkers define __VERSION__ as their own version. ld166 does not, so the test may choose \
          another branch than it did there. Define the version that the script expects, as in -D__VERSION__=4000.";

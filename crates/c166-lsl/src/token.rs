@@ -142,8 +142,8 @@ pub(crate) fn number(text: &str) -> Result<i64, &'static str> {
     let text = text.trim_end_matches(['u', 'U', 'l', 'L']);
     let (digits, shift) = match text.as_bytes() {
         [.., b'k' | b'K'] => (&text[..text.len() - 1], 10),
-        [.., b'M'] => (&text[..text.len() - 1], 20),
-        [.., b'G'] => (&text[..text.len() - 1], 30),
+        [.., b'm' | b'M'] => (&text[..text.len() - 1], 20),
+        [.., b'g' | b'G'] => (&text[..text.len() - 1], 30),
         _ => (text, 0),
     };
     let (digits, radix) = match digits.as_bytes() {

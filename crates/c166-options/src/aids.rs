@@ -10,7 +10,7 @@ pub struct LinkingAids {
     pub wraps: Vec<Wrap>,
     /// The archive of `--reproduce`.
     pub reproduce: Option<PathBuf>,
-    /// For that archive: the long name and the value of each option, in order, also of those in option files.
+    /// The long name and the value of each option, in order, also of those in option files.
     pub(crate) given: Vec<(&'static str, String)>,
 }
 

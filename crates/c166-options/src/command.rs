@@ -1,4 +1,4 @@
-//! Writing options as a command line again, for `--reproduce`.
+//! Writing options as a command line again, for `--reproduce` and `--replay`.
 
 use std::path::{Path, PathBuf};
 
@@ -15,7 +15,7 @@ pub enum PathUse {
 }
 
 /// The options whose values are, or follow from, names of files.
-const NAMING_FILES: [&str; 21] = [
+const NAMING_FILES: [&str; 23] = [
     "chip-output",
     "dep-file",
     "error-file",
@@ -34,7 +34,9 @@ const NAMING_FILES: [&str; 21] = [
     "option-file",
     "output",
     "relocation-table",
+    "replay",
     "reproduce",
+    "save-relocations",
     "symbols-from",
     "whole-archive",
 ];

@@ -11,7 +11,9 @@ mod gnu;
 mod linker;
 mod manual;
 mod messages;
+mod names;
 mod options;
+mod recorded;
 mod request;
 mod stack;
 mod syntax;
@@ -26,6 +28,7 @@ pub use aids::{LinkingAids, Wrap};
 pub use command::{PathUse, option_file};
 pub use messages::MESSAGES;
 pub use options::*;
+pub use recorded::{words_of_map, words_of_note};
 pub use request::{DiagFormat, Explain, Request};
 pub use stack::*;
 pub use words::OptionFiles;
@@ -56,6 +59,13 @@ impl Program {
         match self {
             Self::Linker => linker::parse(program, words),
             Self::Driver => driver::parse(program, words),
+        }
+    }
+
+    /// Puts the hints of a message from the link into the terms of this program.
+    pub fn reword(self, diagnostic: &mut Diagnostic) {
+        if self == Self::Driver {
+            driver::reword(diagnostic);
         }
     }
 

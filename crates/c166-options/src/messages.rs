@@ -28,4 +28,7 @@ c166_diag::messages! {
     MISLEADING_NAME = W 30, "output with a misleading name",
         "As in lk166, the format never follows from a file's name. Append it, as in `:IHEX` or `:HTML`, or `:ELF` \
          or `:TEXT` if the default is meant. GNU ld's `-Map=F` means `-M` with the name `ap=F`.";
+    CXX_LIBRARY = W 31, "the C++ library must be named",
+        "cc166 adds a C++ library for --force-c++, and one of streams for --io-streams. No C++ build of the C166 \
+         toolset was at hand to show their names, so give them with -l.";
 }

@@ -26,10 +26,16 @@ pub struct Options {
     pub no_rescan: bool,
     pub relocation_tables: Vec<PathBuf>,
     pub infer_relocations: Option<Inference>,
+    /// `--munch`: make the tables of C++ constructors and destructors.
+    pub munch: bool,
+    /// With it, all other options are further ones for the recorded link.
+    pub replay: Option<Replay>,
 
     pub scripts: Vec<PathBuf>,
     /// Names with their values, in order. A macro given without a value has the value `1`.
     pub macros: Vec<(String, String)>,
+    /// The macros that `ld166-cc` was given with `-D`, which are meant for the compiler.
+    pub compiler_macros: Vec<String>,
     pub include_path: Vec<PathBuf>,
     pub lsl_dump: Option<PathBuf>,
 
@@ -60,6 +66,7 @@ pub struct Options {
     /// The `.mdf` file, which lk166 writes unasked beside the ELF file.
     pub memory_definition_file: Option<PathBuf>,
     pub dependencies: Option<Dependencies>,
+    pub dependency_format: DependencyFormat,
     pub check_stack: bool,
     pub indirect_calls: Vec<IndirectCall>,
     pub stack: StackOptions,
@@ -67,11 +74,32 @@ pub struct Options {
     pub aids: LinkingAids,
 
     pub messages: MessageOptions,
+    /// `-P`: C++ names stay mangled.
+    pub shows_mangled: bool,
     /// How often `-v` was given.
     pub verbosity: u8,
     /// At most this many threads; `None` leaves it to the machine and to make.
     pub threads: Option<usize>,
     pub invocation: Invocation,
+}
+
+/// `--replay`.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Replay {
+    /// The XML map or the ELF file of lk166.
+    pub file: PathBuf,
+    /// The directories of `-L`, which come before the recorded ones.
+    pub library_path: Vec<PathBuf>,
+    /// Where to write the relocation types that are learnt.
+    pub learnt_table: Option<PathBuf>,
+}
+
+/// The make that reads the dependency file.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum DependencyFormat {
+    #[default]
+    Gnu,
+    Tasking,
 }
 
 /// `--infer-relocations`.
@@ -289,6 +317,15 @@ impl Options {
             .chain(self.dependencies.iter().map(|dependencies| &dependencies.path))
             .chain(&self.messages.error_file)
             .map(PathBuf::as_path)
+    }
+
+    /// The same link, but it writes and prints nothing.
+    pub fn without_outputs(mut self) -> Self {
+        (self.outputs, self.chip_outputs, self.maps, self.why) = Default::default();
+        (self.memory_definition_file, self.lsl_dump, self.aids.reproduce, self.dependencies) = Default::default();
+        (self.verbosity, self.aids.print_memory_usage) = (0, false);
+        self.infer_relocations = self.infer_relocations.map(|_| Inference::default());
+        self
     }
 
     /// Whether `-w` hides this warning. A warning that `--warnings-as-errors` names by number is never hidden.

@@ -23,8 +23,7 @@ pub struct Tool<S: 'static> {
     pub environment: &'static [(&'static str, &'static str)],
     /// For an unknown option that resembles none.
     pub hint: &'static str,
-    /// Follows the hint for an option of GNU ld, which names the linker's options.
-    pub after_gnu_hint: &'static str,
+    pub borrowed: Option<Borrowed<S>>,
     pub input: fn(&mut S, String) -> Result<(), Diagnostic>,
 }
 
@@ -48,6 +47,7 @@ pub enum Age {
     Tasking,
     FirstRelease,
     SecondRelease,
+    ThirdRelease,
 }
 
 pub type Apply<S> = fn(&mut S, &str) -> Result<(), Diagnostic>;
@@ -77,8 +77,21 @@ pub const fn added_later<S>(long: &'static str, help: &'static str, action: Acti
     Spec { short: "", long, action, help, age: Age::SecondRelease }
 }
 
+pub const fn added_last<S>(long: &'static str, help: &'static str, action: Action<S>) -> Spec<S> {
+    Spec { short: "", long, action, help, age: Age::ThirdRelease }
+}
+
+/// The options of another tool that this one passes on.
+pub struct Borrowed<S> {
+    /// The full name of a long option, and whether it needs a value. An abbreviation counts if `may_abbreviate`.
+    pub find: fn(name: &str, may_abbreviate: bool) -> Option<(&'static str, bool)>,
+    pub pass: fn(&mut S, &'static str, Option<&str>),
+    /// Puts a hint about that tool's options into this one's terms.
+    pub reword: fn(&str) -> String,
+}
+
 impl<S> Tool<S> {
-    fn specs(&self) -> impl Iterator<Item = &'static Spec<S>> + Clone {
+    pub fn specs(&self) -> impl Iterator<Item = &'static Spec<S>> + Clone {
         self.groups.iter().flat_map(|group| group.options)
     }
 
@@ -131,8 +144,37 @@ impl<S> Tool<S> {
 
     fn long_option(&self, word: &str, words: &mut Words, state: &mut S) -> Result<(), Diagnostic> {
         let (name, value) = word[2..].split_once('=').map_or((&word[2..], None), |(name, value)| (name, Some(value)));
-        let spec = self.specs().find(|spec| spec.long == name).map_or_else(|| self.abbreviated(word, name), Ok)?;
-        spec.apply(word, value, words, state)
+        let own = self.specs().find(|spec| spec.long == name);
+        let begins_own = || self.specs().any(|spec| spec.long.starts_with(name));
+        if let Some(borrowed) = self.borrowed.as_ref().filter(|_| own.is_none())
+            && let Some((long, needs_value)) = (borrowed.find)(name, !begins_own())
+        {
+            let next = if needs_value && value.is_none() { Some(words.next().unwrap_or_default()) } else { None };
+            (borrowed.pass)(state, long, value.or(next.as_deref()));
+            return Ok(());
+        }
+        own.map_or_else(|| self.abbreviated(word, name), Ok)?.apply(word, value, words, state)
+    }
+
+    /// The long option with this name, or the one that it abbreviates.
+    pub fn named(&self, name: &str, may_abbreviate: bool) -> Option<&'static Spec<S>> {
+        let abbreviated = || self.abbreviated(name, name).ok().filter(|_| may_abbreviate);
+        self.specs().find(|spec| spec.long == name).or_else(abbreviated)
+    }
+
+    /// The option that `word` ends in, and whether the word has a value for it.
+    pub fn last_in(&self, word: &str) -> Option<(&'static Spec<S>, bool)> {
+        if let Some(long) = word.strip_prefix("--") {
+            return Some((self.named(without_value(long), true)?, long.contains('=')));
+        }
+        let mut rest = word.strip_prefix('-')?;
+        loop {
+            let spec = self.specs().find(|spec| !spec.short.is_empty() && rest.starts_with(spec.short))?;
+            rest = &rest[spec.short.len()..];
+            if rest.is_empty() || !matches!(spec.action, Action::Flag(_)) {
+                return Some((spec, !rest.is_empty()));
+            }
+        }
     }
 
     /// The one option that begins with `name`. What was unique in TASKING's tool or in a release keeps its meaning.
@@ -175,7 +217,7 @@ impl<S> Tool<S> {
         let spelled = without_value(word);
         let error = UNKNOWN_OPTION.says(format!("unknown option `{spelled}`")).hint(self.hint);
         if let Some(hint) = gnu::hint(spelled) {
-            return error.hint(format!("{hint}{}", self.after_gnu_hint));
+            return error.hint(self.borrowed.as_ref().map_or(hint.into(), |borrowed| (borrowed.reword)(hint)));
         }
         match c166_diag::nearest(spelled.trim_start_matches('-'), self.specs().map(|spec| spec.long)) {
             Some(long) => error.hint(format!("did you mean `--{long}`?")),
@@ -189,8 +231,13 @@ fn without_value(option: &str) -> &str {
 }
 
 impl<S> Spec<S> {
+    pub const fn with_short(mut self, short: &'static str) -> Self {
+        self.short = short;
+        self
+    }
+
     fn apply(&self, word: &str, attached: Option<&str>, words: &mut Words, state: &mut S) -> Result<(), Diagnostic> {
-        let needs_value = !matches!(self.action, Action::Flag(_) | Action::Optional(..));
+        let needs_value = self.needs_value();
         let next = if needs_value && attached.is_none() { words.next() } else { None };
         let value = attached.or(next.as_deref()).unwrap_or("");
         words.given.push((self.long, value.into()));
@@ -213,6 +260,10 @@ impl<S> Spec<S> {
             error.text = format!("`{word}{next}`: {}", error.text);
             error
         })
+    }
+
+    pub fn needs_value(&self) -> bool {
+        !matches!(self.action, Action::Flag(_) | Action::Optional(..))
     }
 
     pub fn placeholder(&self) -> Option<&'static str> {

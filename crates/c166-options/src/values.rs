@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 use std::path::Path;
 
+use c166_abi::{ToolVersion, Toolset};
 use c166_diag::Diagnostic;
 use c166_output::Algorithm;
 
@@ -137,7 +138,7 @@ pub fn explain(value: &str) -> Result<Explain, Diagnostic> {
 
 /// `SYMBOL,ALGORITHM,FROM..TO[,FROM..TO]`.
 pub fn checksum(value: &str) -> Result<Checksum, Diagnostic> {
-    let items: Vec<_> = list(value).map(str::trim).collect();
+    let items: Vec<_> = crate::names::list(value).map(str::trim).collect();
     let &[symbol, name, _, ..] = &items[..] else {
         return Err(BAD_VALUE.says("expected SYMBOL,ALGORITHM,FROM..TO"));
     };
@@ -166,5 +167,13 @@ pub fn checksum(value: &str) -> Result<Checksum, Diagnostic> {
 pub fn indirect_call(value: &str) -> Result<IndirectCall, Diagnostic> {
     let parts = value.split_once('=').filter(|(caller, _)| !caller.is_empty());
     let (caller, targets) = parts.ok_or_else(|| BAD_VALUE.says("expected CALLER=TARGET,..."))?;
-    Ok(IndirectCall { caller: caller.into(), targets: list(targets).map(Into::into).collect() })
+    Ok(IndirectCall { caller: caller.into(), targets: crate::names::list(targets).map(Into::into).collect() })
+}
+
+/// `3.1`, or with a revision as in `v3.1r2`.
+pub fn toolset(value: &str) -> Result<Toolset, Diagnostic> {
+    let bare = value.strip_prefix(['v', 'V']).unwrap_or(value);
+    ToolVersion::parse(&format!("v{bare}"))
+        .and_then(ToolVersion::toolset)
+        .map_or_else(|| choice(bare, &Toolset::NAMED), Ok)
 }

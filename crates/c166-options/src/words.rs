@@ -120,7 +120,7 @@ impl OptionFiles {
 }
 
 /// The words of `text`, or the offset of a quote that is not closed.
-fn split(text: &str) -> Result<Vec<String>, usize> {
+pub fn split(text: &str) -> Result<Vec<String>, usize> {
     let mut words = Vec::new();
     let mut rest = text;
     let mut word = String::new();

@@ -1,4 +1,4 @@
-//! Dependency files for GNU make.
+//! Dependency files for GNU make and for TASKING's make.
 
 use foldhash::HashSet;
 
@@ -34,6 +34,32 @@ pub fn dependency_file(
         }
     }
     Ok(rule + "\n" + &empty_rules)
+}
+
+/// The same as lk166 writes it: a rule for each prerequisite, and double quotes around a name with blanks.
+pub fn tasking_dependency_file(
+    targets: &[String],
+    prerequisites: impl IntoIterator<Item = impl AsRef<str>>,
+) -> Result<String, UnwritableName> {
+    let quoted = |name: &str| match name {
+        _ if name
+            .contains(|c: char| c.is_ascii_control() || c == char::REPLACEMENT_CHARACTER || "\"#$".contains(c)) =>
+        {
+            Err(UnwritableName(name.into(), "holds a character for which TASKING's spelling is not known"))
+        }
+        _ if name.contains([' ', '=', ';']) => Ok(format!("\"{name}\"")),
+        _ => Ok(name.to_owned()),
+    };
+    let targets = targets.iter().map(|target| quoted(target)).collect::<Result<Vec<_>, _>>()?.join(" ");
+    let line_end = if cfg!(windows) { "\r\n" } else { "\n" };
+    let (mut rules, mut seen) = (String::new(), HashSet::default());
+    for name in prerequisites {
+        let name = quoted(name.as_ref())?;
+        if seen.insert(name.clone()) {
+            rules += &format!("{targets} :\t{name}{line_end}{name} :{line_end}");
+        }
+    }
+    Ok(rules)
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -2,6 +2,7 @@
 //!
 //! A [`Report`] holds the facts, and [`Maps`] shows them in each [`MapFormat`].
 
+mod demangle;
 mod dependencies;
 mod document;
 mod earlier;
@@ -18,8 +19,11 @@ mod xml;
 
 use std::cell::OnceCell;
 
-pub use dependencies::{UnwritableName, dependency_file};
-pub use earlier::{EarlierFile, EarlierMap, EarlierPiece, EarlierSection, EarlierSymbol, ReadMapError, pairing};
+pub use demangle::{demangled, is_spelled, readable};
+pub use dependencies::{UnwritableName, dependency_file, tasking_dependency_file};
+pub use earlier::{
+    EarlierFile, EarlierMap, EarlierPiece, EarlierSection, EarlierSymbol, ReadMapError, RecordedCall, pairing,
+};
 pub use mdf::memory_definition;
 pub use model::{
     File, Invocation, Mapping, Memory, Moved, OptionFile, Page, PassedOver, PassedOverReason, Piece, Removed, Report,
@@ -52,7 +56,7 @@ impl<'r> Maps<'r> {
         let parts = || self.parts.get_or_init(|| document::parts(self.report, self.wanted));
         let json = || self.json.get_or_init(|| json::write(self.report));
         match format {
-            MapFormat::Text => text::write(parts()),
+            MapFormat::Text => text::write(parts(), !self.report.shows_mangled),
             MapFormat::Xml => xml::write(parts()),
             MapFormat::Json => json().clone().into(),
             MapFormat::Html => html::write(json()).into(),

@@ -16,6 +16,9 @@ pub struct Report<'a> {
     /// Why the link failed, one line for each message.
     pub errors: Vec<String>,
     pub entry: Option<Name<'a>>,
+    /// Whether the text and the HTML map leave C++ names as they are.
+    #[serde(skip)]
+    pub shows_mangled: bool,
     /// What stands before the name of a space, as in `spe:xc16x:`.
     #[serde(skip)]
     pub space_prefix: String,

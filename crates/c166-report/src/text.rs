@@ -1,6 +1,7 @@
 //! The text map.
 
 use crate::MapFormat;
+use crate::demangle::{may_be_mangled, readable};
 use crate::document::{Block, Part, Table, Trees};
 
 const LINE_WIDTH: usize = 160;
@@ -8,7 +9,7 @@ const NOTE_WIDTH: usize = 79;
 /// No column is narrowed below this, even if the table then exceeds the line.
 const LEAST_WRAPPED_WIDTH: usize = 30;
 
-pub(crate) fn write(parts: &[Part]) -> Vec<u8> {
+pub(crate) fn write(parts: &[Part], demangles: bool) -> Vec<u8> {
     let size: usize = parts.iter().map(Part::content_size).sum();
     let mut text = Text(Vec::with_capacity(3 * size + 8192));
     for part in parts {
@@ -20,7 +21,7 @@ pub(crate) fn write(parts: &[Part]) -> Vec<u8> {
             .put("  ")
             .repeat(b'*', stars.div_ceil(2))
             .put("\n");
-        text.blocks(part);
+        text.blocks(part, demangles);
     }
     text.0
 }
@@ -28,15 +29,19 @@ pub(crate) fn write(parts: &[Part]) -> Vec<u8> {
 struct Text(Vec<u8>);
 
 impl Text {
-    fn blocks(&mut self, part: &Part) {
+    fn blocks(&mut self, part: &Part, demangles: bool) {
         for block in &part.blocks {
             match block {
+                // The command line has no head, and stays as it was typed.
+                Block::Table(table) if demangles && table.has_head() && may_be_mangled(table.text()) => {
+                    self.table(&table.with_cells(readable));
+                }
                 Block::Table(table) => self.table(table),
                 Block::Note(note) => self.note(note),
-                Block::Trees(trees) => self.trees(trees),
+                Block::Trees(trees) => self.trees(trees, demangles && may_be_mangled(trees.text())),
                 Block::Part(part) | Block::Only(MapFormat::Text, part) => {
                     self.put("\n* ").put(part.title).put("\n").repeat(b'=', part.title.len() + 3).put("\n");
-                    self.blocks(part);
+                    self.blocks(part, demangles);
                 }
                 Block::Only(..) => {}
             }
@@ -54,7 +59,7 @@ impl Text {
         }
     }
 
-    fn trees(&mut self, trees: &Trees) {
+    fn trees(&mut self, trees: &Trees, demangles: bool) {
         const STEP: usize = 4;
         let mut margin = String::new();
         for (position, (place, label)) in trees.nodes().enumerate() {
@@ -65,7 +70,7 @@ impl Text {
             } else if position > 0 {
                 self.put("\n");
             }
-            self.put(label).put("\n");
+            if demangles { self.put(&*readable(&String::from_utf8_lossy(label))) } else { self.put(label) }.put("\n");
         }
         self.put("\n");
     }

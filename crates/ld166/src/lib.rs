@@ -13,17 +13,31 @@ mod inputs;
 mod link;
 mod messages;
 mod outputs;
+mod replay;
 mod report;
 mod reproduce;
 mod requests;
 mod run;
 pub mod sizes;
+mod spellings;
 mod stages;
 
 use c166_diag::Message;
+use c166_options::Options;
 
-pub use link::link;
 pub use run::{Host, Outcome};
+
+/// Does all that `options` ask for.
+pub fn link(options: &Options, host: &Host<'_>) -> Outcome {
+    let mut outcome = match &options.replay {
+        Some(request) => replay::run(options, request, host),
+        None => link::link_once(options, host),
+    };
+    if !options.shows_mangled {
+        spellings::demangle(&mut outcome);
+    }
+    outcome
+}
 
 /// Every message of every program, by number.
 pub fn catalogue() -> Vec<&'static Message> {
@@ -44,6 +58,7 @@ pub fn catalogue() -> Vec<&'static Message> {
         constructors::MESSAGES,
         inference::MESSAGES,
         messages::MESSAGES,
+        replay::MESSAGES,
     ]
     .concat();
     messages.sort_by_key(|message| message.number);

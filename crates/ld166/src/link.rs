@@ -12,13 +12,14 @@ use c166_resolve::Program;
 
 use crate::inputs::Inputs;
 use crate::run::{Host, Known, Outcome, Phases, Run};
+use crate::spellings;
 use crate::stages::{self, Storage};
 
-/// Does all that `options` ask for.
-pub fn link(options: &Options, host: &Host<'_>) -> Outcome {
+pub fn link_once(options: &Options, host: &Host<'_>) -> Outcome {
     let mut diagnostics = Vec::new();
     let inputs = host.hold(Inputs::read(options, host.start_threads, &mut diagnostics));
-    let mut run = Run::new(options, host, &inputs, diagnostics);
+    let options = spellings::mangle(options, &inputs, &mut diagnostics);
+    let mut run = Run::new(&options, host, &inputs, diagnostics);
     let phases = load(&mut run);
     run.finish(phases)
 }

@@ -24,6 +24,9 @@ c166_diag::messages! {
          file, and a thin archive must name its members relative to itself.";
     NO_SIZES = E 63, "file tells no sizes",
         "`obj166 diff --sizes` takes linked ELF files, and the XML or JSON maps of links that succeeded.";
+    AMBIGUOUS_NAME = E 73, "a C++ name stands for several symbols",
+        "A constructor or destructor has several symbols, for whole objects and for bases, which read alike when \
+         demangled. Give the option the mangled name.";
     CLASH_WITH_BOOT_LOADER = E 153, "an address belongs to the boot loader",
         "Something with a fixed address lies on bytes that the file of --symbols-from loads, or on its variables. \
          Mostly it is the vector table, of which an application needs its own at another address.";

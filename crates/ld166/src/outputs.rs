@@ -7,7 +7,7 @@ use c166_abi::Space;
 use c166_diag::Diagnostic;
 use c166_image::Image;
 use c166_lsl::{MemoryId, MemoryKind, Script};
-use c166_options::{ChipOutput, Format, Options};
+use c166_options::{ChipOutput, DependencyFormat, Format, Options};
 use c166_output::{RecordOptions, Run};
 use c166_resolve::Program;
 
@@ -116,10 +116,11 @@ impl<'o> Outputs<'o> {
 
     pub fn write_dependencies(&self, inputs: &Inputs, diagnostics: &mut Vec<Diagnostic>) {
         let Some(dependencies) = &self.options.dependencies else { return };
-        let rule = c166_report::dependency_file(
-            &dependencies.targets,
-            inputs.files.iter().map(|(path, _)| path.to_string_lossy()),
-        );
+        let files = inputs.files.iter().map(|(path, _)| path.to_string_lossy());
+        let rule = match self.options.dependency_format {
+            DependencyFormat::Gnu => c166_report::dependency_file(&dependencies.targets, files),
+            DependencyFormat::Tasking => c166_report::tasking_dependency_file(&dependencies.targets, files),
+        };
         let rule =
             rule.map_err(|error| CANNOT_WRITE.says(format!("cannot write {}: {error}", dependencies.path.display())));
         diagnostics.extend(rule.and_then(|rule| write(&dependencies.path, rule.as_bytes())).err());

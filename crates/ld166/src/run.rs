@@ -15,7 +15,7 @@ use crate::outputs::Outputs;
 use crate::report;
 
 /// What a link has to say. It has failed if [`Options::fails_on`] holds for one of the diagnostics.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Outcome {
     pub diagnostics: Vec<Diagnostic>,
     /// For standard output.

@@ -20,12 +20,19 @@ pub struct Storage<'o> {
     externs: Vec<&'o str>,
     /// The object that the linker makes for common symbols.
     commons: OnceLock<Vec<u8>>,
+    /// The one that it makes for `--munch`.
+    constructors: OnceLock<Vec<u8>>,
     inference: Inference,
 }
 
 impl<'o> Storage<'o> {
     pub fn new(options: &'o Options) -> Self {
-        Self { externs: requests::externs(options), commons: OnceLock::new(), inference: Inference::default() }
+        Self {
+            externs: requests::externs(options),
+            commons: OnceLock::new(),
+            constructors: OnceLock::new(),
+            inference: Inference::default(),
+        }
     }
 }
 
@@ -33,7 +40,7 @@ pub fn load<'a, 'r: 'a>(run: &mut Run<'r>, storage: &'a Storage<'_>) -> Held<Pro
     let (options, inputs) = (run.options, run.inputs);
     let Needs { mut wanted, provided } = inputs.script.as_ref().map(Needs::of).unwrap_or_default();
     wanted.extend(&storage.externs);
-    let loading = LoadOptions {
+    let mut loading = LoadOptions {
         wanted,
         provided,
         wraps: requests::wraps(options),
@@ -42,9 +49,23 @@ pub fn load<'a, 'r: 'a>(run: &mut Run<'r>, storage: &'a Storage<'_>) -> Held<Pro
         no_rescan: options.no_rescan,
         first_library_first: options.first_library_first,
         commons: (options.mode == Mode::Locate).then_some(&storage.commons),
+        last_object: None,
         parallel: inputs.parallel,
     };
-    let program = c166_resolve::load(inputs.for_loading(&mut run.diagnostics), &loading, &mut run.diagnostics);
+    let load = |loading: &LoadOptions<'a>| {
+        let mut diagnostics = Vec::new();
+        (c166_resolve::load(inputs.for_loading(&mut diagnostics), loading, &mut diagnostics), diagnostics)
+    };
+    let (mut program, mut diagnostics) = load(&loading);
+    // What the tables list shows only when all is loaded.
+    if options.munch
+        && options.mode == Mode::Locate
+        && let Some(tables) = constructors::tables::object(&program, |symbol| loading.provided.contains(&symbol))
+    {
+        loading.last_object = Some((constructors::tables::OBJECT, storage.constructors.get_or_init(|| tables)));
+        (program, diagnostics) = load(&loading);
+    }
+    run.diagnostics.append(&mut diagnostics);
     if options.verbosity > 0 {
         for file in program.files.iter() {
             let cause = file.extracted_for.map(|global| format!(" for {}", program.globals()[global].name));

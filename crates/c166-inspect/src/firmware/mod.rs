@@ -5,6 +5,7 @@ mod copy_table;
 mod elf;
 mod exports;
 mod labels;
+mod note;
 mod records;
 mod vectors;
 
@@ -17,6 +18,7 @@ use crate::messages::NOT_FIRMWARE;
 pub(crate) use copy_table::{Action, CopyEntry, CopyTable};
 pub use exports::{Export, Exports};
 pub(crate) use labels::{Label, Labels, with_offset};
+pub use note::ToolNote;
 pub(crate) use vectors::{USUAL_VECTOR_PREFIX, Vector, is_vector_number};
 
 pub struct Firmware {
@@ -129,6 +131,11 @@ impl Firmware {
 
     pub(crate) fn runs(&self) -> &[Run] {
         &self.runs
+    }
+
+    /// How many bytes it loads.
+    pub fn size(&self) -> usize {
+        self.runs.iter().map(|run| run.bytes.len()).sum()
     }
 
     /// The bytes from `address` up to the next gap.

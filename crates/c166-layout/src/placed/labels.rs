@@ -126,6 +126,13 @@ fn define_those_of_vectors(layout: &mut Layout<'_>) {
         let first = vectors.iter().rfind(|(_, vector)| vector.address() == table.run_addr.0).map(|&(id, _)| id);
         let label = MadeSymbol::absolute(owned_name(format!("{PREFIX}vb_{}_0", table.name)), start);
         offer(layout, MadeSymbol { unit: first, ..label });
+        let end = Address::Byte(table.run_addr.0.saturating_add(table.size.saturating_mul(table.vector_size)));
+        for (side, index, address) in [("ub", "", start), ("ue", "", end), ("ve", "_0", end)] {
+            let name = format!("{PREFIX}{side}_{}{index}", BStr::new(&as_in_label(table.name.as_bytes())));
+            if is_mentioned(&name) {
+                offer(layout, MadeSymbol { is_end: address == end, ..MadeSymbol::absolute(owned_name(name), address) });
+            }
+        }
         if position == 0 && is_mentioned("__lc_vector_table") {
             offer(layout, MadeSymbol::absolute(BStr::new("__lc_vector_table"), start));
         }

@@ -3,6 +3,7 @@
 mod paged;
 mod sort;
 mod turns;
+mod unstable;
 mod versions;
 
 use crate::StepKind;

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 
 use c166_abi::Space;
 
+use super::unstable;
 use super::versions::{PagedTies, Version};
 use crate::plan::Plan;
 use crate::{MemoryKind, Role, StepKind};
@@ -13,6 +14,16 @@ use crate::{MemoryKind, Role, StepKind};
 /// Each key costs more than the one before, and is worked out only for the items that are still tied.
 pub(super) fn sort(plan: &Plan<'_>, items: &mut [usize]) {
     let list = List::of(plan, items[0]);
+    if list.order == Order::Unpaged && Version::of(plan).shuffles_ties {
+        items.sort_unstable_by_key(|&item| (plan.request(item).load_number, item));
+        let key = |item| (list.entry(item).part, list.entry(item).quick_key(), list.full_key(item));
+        let mut keyed: Vec<_> = items.iter().map(|&item| (key(item), item)).collect();
+        unstable::sort(&mut keyed);
+        for (slot, (_, item)) in items.iter_mut().zip(keyed) {
+            *slot = item;
+        }
+        return;
+    }
     let mut entries: Vec<Entry> = items.iter().map(|&item| list.entry(item)).collect();
     for tied in sort_and_find_ties(&mut entries, |entry| entry.part) {
         for tied in sort_and_find_ties(tied, Entry::quick_key) {
@@ -43,13 +54,13 @@ enum Part {
 }
 
 /// Two numbers that decide nearly every comparison.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct QuickKey {
     size_or_alignment: Reverse<u64>,
     start_of_name: u128,
 }
 
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct FullKey<'p> {
     name: &'p [u8],
     size: u64,

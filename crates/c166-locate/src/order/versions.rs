@@ -10,6 +10,8 @@ pub(super) struct Version {
     pub spaces: [Space; 8],
     pub paged_ties: PagedTies,
     pub empty_section: EmptySection,
+    /// Equal sections of an unpaged list come out as an unstable sort leaves them.
+    pub shuffles_ties: bool,
 }
 
 /// What decides between sections of one size in a paged list.
@@ -37,6 +39,6 @@ impl Version {
             Toolset::V3_1 => (SHUGE_FIRST, PagedTies::NameThenHash, EmptySection::AlsoAtEndOfGap),
             Toolset::V4_0 => (CODE_FIRST, PagedTies::NameThenHash, EmptySection::OnFreeByte),
         };
-        Self { spaces, paged_ties, empty_section }
+        Self { spaces, paged_ties, empty_section, shuffles_ties: plan.problem.options.like == Toolset::V3_1 }
     }
 }

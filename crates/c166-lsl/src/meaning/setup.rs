@@ -7,7 +7,7 @@ use hashbrown::HashMap;
 
 use super::values::{POSITIVE_SIZES, SIZES, Settings};
 use super::{Reader, Result, merge};
-use crate::messages::{CONFLICT, LIMIT, UNSUPPORTED};
+use crate::messages::{CONFLICT, LIMIT, NO_EFFECT, UNSUPPORTED};
 use crate::syntax::tree::{Kind, Node, Value, key};
 use crate::{
     CopyTable, Destination, ReservedRange, Stack, StackKind, StartAddress, Vector, VectorFill, VectorTable, limits,
@@ -64,6 +64,11 @@ impl<'a> Reader<'a> {
         // The built-in stacks must suit an architecture that extends theirs with a larger `align`.
         let least_align = self.target.space(space).map_or(1, |space| space.align);
         let align = self.power_of_two(settings, "align")?.unwrap_or(1).max(least_align);
+        if self.number::<u32>(settings, "threads", 0..=u32::MAX.into())?.is_some() {
+            let text =
+                "`threads` has no effect: it would change only lk166's estimate, and --stack-root declares a task";
+            self.warn(NO_EFFECT, settings.span("threads"), text);
+        }
         self.setup.stacks.push(Stack {
             name: node.name().text.into(),
             kind: if node.kind == Kind::Heap { StackKind::Heap } else { StackKind::Stack },

@@ -1,7 +1,7 @@
 //! The lines that begin with `#`.
 
 use super::{Origin, Preprocessor, Result};
-use crate::messages::{DIRECTIVE, UNDEFINED_VERSION, USER_ERROR, USER_WARNING};
+use crate::messages::{DIRECTIVE, UNDEFINED_VERSION, USER_ERROR, USER_WARNING, WITHHELD_MACRO};
 use crate::token::{Kind, Token};
 use crate::{Span, syntax};
 
@@ -35,7 +35,7 @@ impl Preprocessor<'_> {
                     && match name {
                         "if" => self.condition(head, operands)?,
                         _ => {
-                            self.warn_of_undefined_version(operands);
+                            self.warn_of_undefined_names(operands);
                             self.defined.contains_key(self.macro_name(head, operands)?) == (name == "ifdef")
                         }
                     };
@@ -88,7 +88,16 @@ impl Preprocessor<'_> {
         }
     }
 
-    fn warn_of_undefined_version(&mut self, condition: &[Token]) {
+    fn warn_of_undefined_names(&mut self, condition: &[Token]) {
+        for token in condition {
+            let is_tested = |name: &&str| self.is(token, name) && !self.defined.contains_key(*name);
+            if let Some(position) = self.withheld_macros.iter().position(is_tested) {
+                let name = self.withheld_macros.swap_remove(position);
+                let text =
+                    format!("`{name}` is not defined here, as ld166-cc keeps -D for the compiler; pass -Wl-D{name}");
+                self.warn(WITHHELD_MACRO, token.span, text);
+            }
+        }
         if let Some(token) = condition.iter().find(|token| self.is(token, "__VERSION__"))
             && !self.defined.contains_key("__VERSION__")
         {
@@ -105,7 +114,7 @@ impl Preprocessor<'_> {
         }
         let mut expanded = Vec::new();
         self.expand(&line, &mut expanded, 0)?;
-        self.warn_of_undefined_version(&expanded);
+        self.warn_of_undefined_names(&expanded);
 
         let mut formula = Vec::new();
         let mut rest = &expanded[..];

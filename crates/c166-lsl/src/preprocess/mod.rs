@@ -29,6 +29,8 @@ pub(crate) struct Preprocessor<'a> {
     pub files: Vec<PathBuf>,
     pub unknown_variant: Option<UnknownVariant>,
     include_path: &'a [PathBuf],
+    /// Those that no condition has tested yet.
+    withheld_macros: Vec<&'a str>,
     /// Indices into `macros`.
     defined: HashMap<Box<str>, usize>,
     macros: Vec<macros::Macro>,
@@ -39,7 +41,7 @@ pub(crate) struct Preprocessor<'a> {
 }
 
 impl<'a> Preprocessor<'a> {
-    pub fn new(include_path: &'a [PathBuf]) -> Self {
+    pub fn new(include_path: &'a [PathBuf], withheld_macros: &'a [String]) -> Self {
         Self {
             sources: Sources { text: String::with_capacity(16 << 10), ..Sources::default() },
             tokens: Vec::with_capacity(2048),
@@ -48,6 +50,7 @@ impl<'a> Preprocessor<'a> {
             files: Vec::new(),
             unknown_variant: None,
             include_path,
+            withheld_macros: withheld_macros.iter().map(String::as_str).collect(),
             defined: HashMap::with_capacity(64),
             macros: Vec::with_capacity(64),
             once: Vec::new(),

@@ -4,7 +4,7 @@ use super::settings::{self, Table};
 use super::tree::{Kind, Node, Setting, Value, key};
 use super::{Parser, Result};
 use crate::limits;
-use crate::messages::LIMIT;
+use crate::messages::{LIMIT, UNSUPPORTED};
 
 /// The keywords that may begin a definition in each place.
 const SCRIPT: &[&str] =
@@ -106,6 +106,12 @@ impl<'a> Parser<'a> {
         }
         if self.eat("extends") {
             self.unkeyed(&mut node, "extends", Self::call)?;
+            if self.eat(",") {
+                let text = "`extends` with several names is not supported; let each extend the one before";
+                let span = self.here();
+                self.refuse(|sources| sources.error(UNSUPPORTED, span, text));
+                self.list(",", Self::call)?;
+            }
         }
         self.end_head(&mut node);
         let node = self.body(node, &[], keywords);

@@ -17,6 +17,23 @@ use tree::{Kind, Name, Node, Operand, Tree};
 
 type Result<T = ()> = std::result::Result<T, Diagnostic>;
 
+/// Keywords whose grammar is not known well enough to read past them.
+const OF_OTHER_TOOLSETS: [&str; 13] = [
+    "cached",
+    "checksum",
+    "copytable_space",
+    "entry_points",
+    "import",
+    "memcopy",
+    "modify",
+    "mpu_data_table",
+    "prohibit_references_to",
+    "safety_class",
+    "section_reference_restriction",
+    "struct",
+    "target_safety_class",
+];
+
 /// The tokens from `epilogue` on are read apart, so that they never continue what a script leaves open.
 pub(crate) fn parse<'a>(tokens: &'a [Token], epilogue: usize, sources: &'a Sources) -> Result<Tree<'a>> {
     let mut parser = Parser::new(&tokens[..epilogue], sources);
@@ -115,6 +132,11 @@ impl<'a> Parser<'a> {
     }
 
     fn expected_one_of(&self, words: &[&str]) -> Diagnostic {
+        if OF_OTHER_TOOLSETS.contains(&self.peek()) {
+            let text =
+                format!("`{}` is not supported here: it belongs to TASKING's tools for other processors", self.peek());
+            return self.sources.error(UNSUPPORTED, self.here(), text);
+        }
         let quoted: Vec<_> = words.iter().map(|word| format!("`{word}`")).collect();
         let error = match &quoted[..] {
             [others @ .., last] if !others.is_empty() => self.expected(&format!("{} or {last}", others.join(", "))),

@@ -94,7 +94,7 @@ pub(super) const STACK: Table = &[
     ("align", Number),
     ("fixed", Flag),
     ("id", Number),
-    ("threads", Newer(&Number)),
+    ("threads", Number),
     ("entry_points", Newer(&Form::EntryPoints)),
 ];
 pub(super) const COPY_TABLE: Table = &[

@@ -103,7 +103,7 @@ fn includes_are_found_beside_then_on_the_path_then_built_in() {
     write("path/mine.lsl", "#include \"xc2287.lsl\"");
     let macros = [("__CPU__".into(), "mine".into()), ("D".into(), "4".into())];
     let request =
-        Request { scripts: &scripts, macros: &macros, include_path: &[root.path().join("path")], non_romable: false };
+        Request { scripts: &scripts, macros: &macros, include_path: &[root.path().join("path")], ..Request::default() };
 
     let mut files = Vec::new();
     let script = accepted(c166_lsl::read(request, &mut files));

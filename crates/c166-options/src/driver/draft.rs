@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use c166_diag::Diagnostic;
 use c166_linker_scripts::Chip;
 
-use crate::messages::{BAD_VALUE, ONLY_LINKS};
+use crate::messages::{BAD_VALUE, CXX_LIBRARY, ONLY_LINKS};
 use crate::values::{Applied, FlagSet, choice};
 use crate::{Format, chips, linker};
 
@@ -39,6 +39,9 @@ pub struct Draft {
     pub(super) chip: Option<Chip>,
     /// From `-Wl`.
     pub(super) linker_options: Vec<String>,
+    /// The last of those lacks its value, which only the next `-Wl` can give.
+    pub(super) awaits_value: bool,
+    pub(super) compiler_macros: Vec<String>,
     pub(super) no_map_file: bool,
     /// Options that both tools have.
     pub(super) passed_on: Vec<String>,
@@ -65,6 +68,8 @@ pub(super) struct Libraries {
     pub(super) user_stack: bool,
     pub(super) single_precision: bool,
     pub(super) trapping: bool,
+    pub(super) is_cxx: bool,
+    pub(super) has_streams: bool,
 }
 
 pub fn only_links(cause: &str) -> Diagnostic {
@@ -78,6 +83,7 @@ fn has_extension(name: &str, extensions: &[&str]) -> bool {
 
 impl Draft {
     pub(super) fn input(&mut self, name: String) -> Applied {
+        self.refuse_missing_value()?;
         if has_extension(&name, &SOURCE_EXTENSIONS) {
             return Err(only_links(&format!("{name} is a source file")));
         } else if has_extension(&name, &["lsl"]) {
@@ -99,25 +105,61 @@ impl Draft {
 
     /// `-Wl,a,b` is how other compiler drivers, and so CMake, pass options.
     pub(super) fn pass_to_linker(&mut self, value: &str) -> Applied {
-        let Some(list) = value.strip_prefix(',') else {
-            self.linker_options.push(value.into());
-            return Ok(());
-        };
         let mut words: Vec<String> = Vec::new();
-        for word in list.split(',') {
-            // These options have commas of their own.
-            let has_list = |last: &&mut String| {
-                ["--checksum=", "--indirect-call=", "--stack-root=", "--stack-frame="]
-                    .iter()
-                    .any(|it| last.starts_with(it))
+        for word in value.strip_prefix(',').map_or_else(|| vec![value], |list| list.split(',').collect()) {
+            let has_list = |last: &&mut String| match linker::TOOL.last_in(last) {
+                Some((spec, has_value)) => has_value && spec.placeholder().is_some_and(|form| form.contains(',')),
+                None => false,
             };
             match words.last_mut().filter(has_list) {
-                Some(last) if !word.starts_with('-') => last.extend([",", word]),
+                Some(last)
+                    if !word.starts_with(['-', '@']) && !has_extension(word, &["obj", "lib", "out", "o", "a"]) =>
+                {
+                    last.extend([",", word])
+                }
                 _ => words.push(word.into()),
             }
         }
-        self.linker_options.append(&mut words);
+        for word in words {
+            if word.starts_with('-') {
+                self.refuse_missing_value()?;
+            }
+            self.awaits_value =
+                linker::TOOL.last_in(&word).is_some_and(|(spec, has_value)| spec.needs_value() && !has_value);
+            self.linker_options.push(word);
+        }
         Ok(())
+    }
+
+    /// The words change their order on the way to the linker, so the option would take some other word as its value.
+    pub(super) fn refuse_missing_value(&mut self) -> Applied {
+        let last = self.linker_options.last().filter(|_| std::mem::take(&mut self.awaits_value));
+        let Some((word, (spec, _))) = last.and_then(|word| Some((word, linker::TOOL.last_in(word)?))) else {
+            return Ok(());
+        };
+        Err(BAD_VALUE.says(format!("`-Wl{word}` lacks its value")).hint(format!("write -Wl{}", spec.long_form())))
+    }
+
+    /// One of the linker's own options. Those that name inputs keep their place among the others.
+    pub(super) fn pass_long(&mut self, long: &'static str, value: Option<&str>) {
+        let word = value.map_or_else(|| format!("--{long}"), |value| format!("--{long}={value}"));
+        match long {
+            "whole-archive" | "import-object" => self.inputs.push(word),
+            "incremental" if value.is_none() => self.relocatable = true,
+            _ => self.passed_on.push(word),
+        }
+        // A repeated link writes only what is asked for.
+        self.no_map_file |= long == "replay";
+    }
+
+    /// The warning that `--force-c++` cannot add its libraries, unless the command names some.
+    pub(super) fn ask_for_cxx_libraries(&self) -> Option<Diagnostic> {
+        let Libraries { is_cxx, has_streams, none, .. } = self.libraries;
+        let is_library = |input: &&String| input.starts_with("-l") || has_extension(input, &["lib"]);
+        let wanted = if has_streams { "libraries of C++ and its streams are" } else { "library of C++ is" };
+        let is_lacking = is_cxx && !none && !self.relocatable && self.inputs.iter().find(is_library).is_none();
+        let warning = CXX_LIBRARY.says(format!("the {wanted} not added, as ld166-cc does not know TASKING's names"));
+        is_lacking.then(|| warning.hint("add -lNAME for each c166NAME.lib that `cc166 -v` shows before the C library"))
     }
 
     pub(super) fn pass(&mut self, option: &str) {
@@ -159,6 +201,11 @@ impl Draft {
             _ => format!("-D{name}={value}"),
         }));
         words.extend_from_slice(&self.linker_options);
+        // An option at the end of an option file finds this empty word, and not the next one.
+        let names_option_file = |word: &String| {
+            word.starts_with('@') || linker::TOOL.last_in(word).is_some_and(|(spec, _)| spec.long == "option-file")
+        };
+        words.extend(self.linker_options.iter().any(names_option_file).then(String::new));
         let flags = [(!self.no_map_file, "--map-file"), (self.relocatable, "-r"), (self.link_only, "--link-only")];
         words.extend(flags.into_iter().filter(|&(given, _)| given).map(|(_, flag)| flag.into()));
         words.extend_from_slice(&self.passed_on);
@@ -174,7 +221,7 @@ impl Draft {
     }
 
     fn outputs(&self) -> Vec<String> {
-        let first_file = self.inputs.iter().find(|input| !input.starts_with("-l"));
+        let first_file = self.inputs.iter().find(|input| !input.starts_with('-'));
         let stem = first_file.and_then(|file| Path::new(file.rsplit('\\').next()?).file_stem()?.to_str());
         // A pattern is left only if it matches no file, and makes no name for a map.
         let stem = stem.filter(|stem| !stem.contains(['*', '?']));

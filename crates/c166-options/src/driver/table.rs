@@ -1,10 +1,11 @@
 //! Every option of `ld166-cc`.
 
 use super::draft::Draft;
+use super::hints;
 use crate::syntax::Action::{File, Flag, OptionFiles, Optional, Required};
-use crate::syntax::{Group, Spec, Tool, added, option};
+use crate::syntax::{Borrowed, Group, Spec, Tool, added, added_last, option};
 use crate::values::{add, choice, set};
-use crate::{Format, chips};
+use crate::{Format, chips, linker};
 
 pub static TOOL: Tool<Draft> = Tool {
     name: "ld166-cc",
@@ -22,21 +23,31 @@ pub static TOOL: Tool<Draft> = Tool {
         "TASKING's `bin` folder. The system libraries are sought beside it, in `lib/1` for C16x and ST10 and in `lib/2` \
          for later chips. The variables of `ld166` apply too.",
     )],
-    hint: "ld166-cc takes the linker's own options after -Wl, and ignores the compiler's after -Wc",
-    after_gnu_hint: " (ld166-cc takes the linker's own options after -Wl)",
+    hint: "ld166-cc takes the linker's long options, and its short ones after -Wl; it ignores the compiler's after -Wc",
+    borrowed: Some(Borrowed { find: linkers_option, pass: Draft::pass_long, reword: hints::in_driver_terms }),
     input: Draft::input,
 };
 
+fn linkers_option(name: &str, may_abbreviate: bool) -> Option<(&'static str, bool)> {
+    // An abbreviation of one of the compiler's options must not become the linker's.
+    let is_compilers =
+        COMPILER_OPTIONS.iter().any(|option| option.strip_prefix("--").is_some_and(|it| it.starts_with(name)));
+    let spec = linker::TOOL.named(name, may_abbreviate && !is_compilers)?;
+    Some((spec.long, spec.needs_value()))
+}
+
 #[rustfmt::skip]
 const COMPILER_OPTIONS: &[&str] = &[
-    "-A", "-B", "-D MACRO", "-g", "-H FILE", "-I DIR", "-O", "-s", "-t", "-u", "-U MACRO", "-Wa", "-Wc",
+    "-A", "-B", "-g", "-H FILE", "-I DIR", "-O", "-s", "-t", "-u", "-U MACRO", "-Wa", "-Wc",
     "--align-composites", "--automatic-near", "--bita-struct-threshold", "--c++", "--cert", "--compact-max-size",
-    "--core", "--debug-info", "--define", "--emit-locals", "--exceptions", "--force-c", "--include-directory",
+    "--core", "--debug-info", "--emit-locals", "--exceptions", "--force-c", "--include-directory",
     "--include-file", "--inline", "--inline-max-incr", "--inline-max-size", "--integer-enumeration", "--iso",
     "--keep-temporary-files", "--language", "--list-files", "--mac", "--mil-link", "--mil-split", "--misrac",
     "--near-functions", "--near-threshold", "--no-clear", "--no-savemac", "--no-tasking-sfr", "--optimize",
     "--pass-assembler", "--pass-c", "--pass-c++", "--rename-sections", "--section-info", "--signed-bitfields",
     "--silicon-bug", "--source", "--static", "--tasking-sfr", "--tradeoff", "--uchar", "--undefine",
+    "--anachronisms", "--embedded-c++", "--instantiate", "--instantiation-dir", "--instantiation-file",
+    "--no-auto-instantiation", "--no-one-instantiation-per-object", "--rtti", "--strict", "--using-std",
 ];
 
 const MODELS: [(&str, char); 8] =
@@ -55,6 +66,8 @@ const CHIP: &[Spec<Draft>] = &[
         Required("NAME", Draft::cpu)),
     added("list-cpus", "List the built-in chips and stop.",
         Flag(|d| d.shown = Some(chips::list()))),
+    added_last("define", "As for cc166, this is for the compiler alone. A script gets a macro with `-Wl-DNAME`.",
+        Required("NAME[=VALUE]", |d: &mut Draft, v| add(&mut d.compiler_macros, v.split('=').next()))).with_short("D"),
     option("d", "lsl-file", "Read this linker script, whatever its extension.",
         File(|d, v| add(&mut d.scripts, [v]))),
 ];
@@ -71,6 +84,12 @@ const LIBRARIES: &[Spec<Draft>] = &[
         Flag(|d| d.libraries.trapping = true)),
     option("", "fp-model", "The flags `f` float and `t` trap act as the two options above.",
         Required("FLAGS", Draft::fp_model)),
+    added_last("force-c++", "Pass `--munch`. Name the C++ library with `-l`, which puts it before the C library.",
+        Flag(|d| { d.libraries.is_cxx = true; d.pass("--munch") })),
+    added_last("force-munch", "Pass `--munch`.",
+        Flag(|d| d.pass("--munch"))),
+    added_last("io-streams", "With `--force-c++`, name the library of the streams with `-l` too.",
+        Flag(|d| d.libraries.has_streams = true)),
     option("", "no-default-libraries", "Add no system library.",
         Flag(|d| d.libraries.none = true)),
     option("l", "library", "Link with `c166NAME.lib` from the library path.",
@@ -99,7 +118,7 @@ const OUTPUTS: &[Spec<Draft>] = &[
 
 #[rustfmt::skip]
 const PASSED_ON: &[Spec<Draft>] = &[
-    option("Wl", "pass-linker", "Pass any option to the linker, as in `-Wl-O2`. `-Wl,A,B` passes several words; the lists of `--checksum=`, `--indirect-call=`, `--stack-root=` and `--stack-frame=` stay whole.",
+    option("Wl", "pass-linker", "Pass any option to the linker, as in `-Wl-O2`. `-Wl,A,B` passes several words, but an option's own list stays whole. The linker's long options need no `-Wl`, unless cc166 has one of that name.",
         Required("OPTION", Draft::pass_to_linker)),
     option("m", "map-file-format", "Choose the parts of the map.",
         Optional("FLAGS", |d, v| d.pass_with("-m", v))),

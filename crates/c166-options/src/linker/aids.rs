@@ -24,9 +24,7 @@ impl Draft {
     /// `given` has the long name and the value of each option.
     pub(super) fn settle_aids(&mut self, given: Vec<(&'static str, String)>) {
         let aids = &mut self.options.aids;
-        if aids.reproduce.is_some() {
-            aids.given = given;
-        }
+        aids.given = given;
         if matches!(self.options.mode, Mode::Incremental | Mode::LinkOnly) && !aids.boot_loaders.is_empty() {
             let error = CONFLICT.says("--symbols-from needs addresses, and this link stops before locating");
             self.errors.push(error.hint("give it to the link that locates"));

@@ -58,7 +58,7 @@ impl Draft {
             options.outputs.clear();
             options.chip_outputs.clear();
             options.maps.clear();
-        } else if options.outputs.is_empty() {
+        } else if options.outputs.is_empty() && options.replay.is_none() {
             options.outputs.push(Output { path: PathBuf::new(), format: Format::Elf, address_size: 4, space: None });
         }
         let locates = options.mode == Mode::Locate;

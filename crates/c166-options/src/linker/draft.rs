@@ -37,6 +37,8 @@ pub struct Draft {
     pub(super) dwarf_words: Vec<String>,
     pub(super) compress_rom_copies: bool,
     pub(super) check_scripts: bool,
+    pub(super) replay: Option<PathBuf>,
+    pub(super) learnt_table: Option<PathBuf>,
     /// The long name of an option with flags or numbers that was given none, if no input has followed it yet.
     pub(super) bare_option: Option<&'static str>,
 }

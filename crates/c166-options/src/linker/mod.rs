@@ -15,16 +15,22 @@ use draft::Draft;
 pub use table::TOOL;
 
 use crate::messages::{BAD_VALUE, CONFLICT, NO_INPUTS};
-use crate::{Format, Invocation, Mode, Options, Request, words};
+use crate::{DependencyFormat, Format, Invocation, Mode, Options, Replay, Request, words};
 
 pub fn parse(program: String, arguments: Vec<String>) -> Result<Request, Vec<Diagnostic>> {
     let mut draft = Draft::default();
+    // TASKING's Eclipse calls the linker by this name, and its own make reads the dependency file.
+    let file = program.rsplit(['/', '\\']).next().unwrap_or_default();
+    if ["lk166", "lk166.exe"].iter().any(|name| name.eq_ignore_ascii_case(file)) {
+        draft.options.dependency_format = DependencyFormat::Tasking;
+    }
     let line = words::join(&arguments);
     let (option_files, given) = TOOL.scan(arguments, &mut draft)?;
     if let Some(query) = draft.query {
         return Ok(query);
     }
     draft.options.invocation = Invocation { program, arguments: line, option_files };
+    draft.settle_replay();
     draft.settle_mode();
     draft.settle_aids(given);
     draft.settle_dwarf();
@@ -58,11 +64,26 @@ impl Draft {
         }
     }
 
+    fn settle_replay(&mut self) {
+        let Some(file) = self.replay.take() else {
+            if self.learnt_table.is_some() {
+                self.no_effect("--save-relocations", "only --replay learns types");
+            }
+            return;
+        };
+        if self.options.mode != Mode::Locate || self.check_scripts {
+            self.errors.push(CONFLICT.says("--replay compares images, and this run stops before locating"));
+        }
+        let library_path = std::mem::take(&mut self.options.library_path);
+        self.options.replay = Some(Replay { file, library_path, learnt_table: self.learnt_table.take() });
+    }
+
     fn settle_mode(&mut self) {
         let options = &mut self.options;
-        if self.check_scripts || options.inputs.is_empty() && options.lsl_dump.is_some() {
+        let lacks_inputs = options.inputs.is_empty() && options.replay.is_none();
+        if self.check_scripts || lacks_inputs && options.lsl_dump.is_some() {
             options.mode = Mode::CheckScripts;
-        } else if options.inputs.is_empty() {
+        } else if lacks_inputs {
             self.errors.push(NO_INPUTS.says("no input files").hint("--help lists the options"));
         } else if options.mode != Mode::Locate {
             let needs_addresses = [
@@ -77,7 +98,8 @@ impl Draft {
             for (_, what) in needs_addresses.into_iter().filter(|&(asked, _)| asked) {
                 self.errors.push(CONFLICT.says(format!("{what} needs addresses, and {mode} stops before locating")));
             }
-            let idle = [(!options.why.is_empty(), "--why"), (options.like.is_some(), "--like")];
+            let idle =
+                [(!options.why.is_empty(), "--why"), (options.like.is_some(), "--like"), (options.munch, "--munch")];
             for (_, option) in idle.into_iter().chain(stack::statements(options)).filter(|&(given, _)| given) {
                 self.no_effect(option, &format!("{mode} stops before locating"));
             }

@@ -1,19 +1,18 @@
 //! Every option of `ld166`.
 
-use c166_abi::Toolset;
-
 use super::draft::{Draft, HEX_FORMAT};
 use super::{outputs, stack};
 use crate::messages::UNSUPPORTED;
 use crate::syntax::Action::{File, Files, Flag, OptionFiles, Optional, Required};
-use crate::syntax::{Group, Spec, Tool, added, added_later, option};
-use crate::values::{self, add, list, number, path_list, set};
-use crate::{Inference, Input, Mode, Request, chips};
+use crate::syntax::{Group, Spec, Tool, added, added_last, added_later, option};
+use crate::values::{self, add, number, path_list, set};
+use crate::{DependencyFormat, Inference, Input, Mode, Request, chips};
 
 pub static TOOL: Tool<Draft> = Tool {
     name: "ld166",
     summary: "Links and locates programs for the Infineon C166 family, in place of lk166.",
     groups: &[
+        Group { title: "Switching from lk166", options: SWITCHING },
         Group { title: "Inputs", options: INPUTS },
         Group { title: "Scripts and chips", options: SCRIPTS },
         Group { title: "Layout", options: LAYOUT },
@@ -33,9 +32,17 @@ pub static TOOL: Tool<Draft> = Tool {
         ("NO_COLOR", "Turns off colour, which is only ever used on a terminal."),
     ],
     hint: "--help lists the options",
-    after_gnu_hint: "",
+    borrowed: None,
     input: Draft::input,
 };
+
+#[rustfmt::skip]
+const SWITCHING: &[Spec<Draft>] = &[
+    added_last("replay", "Repeat the link that lk166 recorded in this XML map or ELF file, and compare the images. Only outputs that are named here are written.",
+        Required("FILE", |d, v| set(&mut d.replay, Some(v.into())))),
+    added_last("save-relocations", "With `--replay`, write the relocation types that are learnt as a relocation table.",
+        Required("FILE", |d, v| set(&mut d.learnt_table, Some(outputs::path(v))))),
+];
 
 #[rustfmt::skip]
 const INPUTS: &[Spec<Draft>] = &[
@@ -46,7 +53,7 @@ const INPUTS: &[Spec<Draft>] = &[
     option("", "ignore-default-library-path", "Search neither `LIBC166` nor the `lib` folder beside the program's `bin`.",
         Flag(|d| d.no_default_library_path = true)),
     option("e", "extern", "Treat the symbols as undefined, which pulls them from the libraries, and keep their sections.",
-        Required("SYMBOL,...", |d, v| add(&mut d.options.externs, list(v)))),
+        Required("SYMBOL,...", |d, v| add(&mut d.options.externs, crate::names::list(v)))),
     option("", "whole-archive", "Link every member of the library.",
         File(|d, v| add(&mut d.options.inputs, [Input::WholeArchive(v.into())]))),
     option("", "import-object", "Link the bytes of any file as a constant section in `huge`. `a-b.dat` gives `a_b_dat`, between the labels `__lc_ub_a_b_dat` and `__lc_ue_a_b_dat`.",
@@ -57,6 +64,8 @@ const INPUTS: &[Spec<Draft>] = &[
         Flag(|d| d.options.no_rescan = true)),
     option("", "case-insensitive", "Ignore letter case in symbol names.",
         Flag(|d| d.options.case_insensitive = true)),
+    option("", "munch", "Make the table `__ctors` of the C++ initialisers, if the program needs it and nothing defines it.",
+        Flag(|d| d.options.munch = true)),
     option("f", "option-file", "Read further arguments from the files. `@FILE` does the same.",
         OptionFiles),
     added("relocation-table", "Add the relocation types that the TOML file describes.",
@@ -95,8 +104,8 @@ const LAYOUT: &[Spec<Draft>] = &[
         Flag(|d| d.options.non_romable = true)),
     added("layout-from", "Keep each section that still fits at the address that it has in this XML or JSON map.",
         Required("FILE", |d, v| set(&mut d.options.layout_from, Some(v.into())))),
-    added_later("like", "Place sections in the order of this version of lk166: `3.0`, `3.1` or `4.0` (the default).",
-        Required("VERSION", |d, v| set(&mut d.options.like, Some(values::choice(v, &Toolset::NAMED)?)))),
+    added_later("like", "Place sections in the order of this version of lk166: `3.0`, `3.1` or `4.0` (the default), or as a map spells it, such as `v3.1r2`.",
+        Required("VERSION", |d, v| set(&mut d.options.like, Some(values::toolset(v)?)))),
     option("r", "incremental", "Write a relocatable object, by default `task1.out`, to be linked again.",
         Flag(|d| d.stop_before_locating(Mode::Incremental))),
     option("", "link-only", "Like `-r`, but every symbol must be resolved.",
@@ -121,6 +130,8 @@ const OUTPUTS: &[Spec<Draft>] = &[
         Flag(|d| d.options.keep_output_files = true)),
     option("", "dep-file", "Write a make rule that names every file read; by default to `BASE.d`.",
         Optional("FILE", Draft::dependency_file)),
+    added_last("dep-format", "Write that rule for `gnu` make or for `tasking` make. The second is the default if the program is named `lk166`.",
+        Required("MAKE", |d, v| set(&mut d.options.dependency_format, values::choice(v, &[("gnu", DependencyFormat::Gnu), ("tasking", DependencyFormat::Tasking)])?))),
     option("", "make-target", "Name the target of that rule, in place of the outputs. Repeatable.",
         Required("NAME", |d, v| add(&mut d.make_targets, [v]))),
 ];
@@ -157,6 +168,8 @@ const MESSAGES: &[Spec<Draft>] = &[
         Optional("FILE", |d, v| set(&mut d.options.messages.error_file, Some(outputs::path(v))))),
     option("", "diag", "Explain these messages, or `all`, and stop. FORMAT is `text`, `html`, `rtf` or `markdown`.",
         Required("[FORMAT:]N,...", |d, v| set(&mut d.query, Some(Request::Explain(values::explain(v)?))))),
+    option("P", "print-mangled-symbols", "Show C++ names mangled, in messages and in the text and HTML maps.",
+        Flag(|d| d.options.shows_mangled = true)),
     option("v", "verbose", "Tell which library members are extracted, and why. `-vv` tells more.",
         Flag(|d| d.options.verbosity = d.options.verbosity.saturating_add(1))),
 ];
@@ -185,8 +198,4 @@ const INAPPLICABLE: &[Spec<Draft>] = &[
         Required("ORDER", Draft::endianness)),
     option("", "misra-c-report", "Warns: no report is written.",
         Optional("FILE", |d, _| { d.no_effect("--misra-c-report", "no report is written"); Ok(()) })),
-    option("", "munch", "Warns: the constructors of C++ globals are not collected. One that the program does not call is the error E140.",
-        Flag(|d| d.no_effect("--munch", "the constructors of C++ globals are not collected, so the program must call them"))),
-    option("P", "print-mangled-symbols", "Warns: names are always shown as the objects spell them.",
-        Flag(|d| d.no_effect("--print-mangled-symbols", "names are always shown as the objects spell them"))),
 ];

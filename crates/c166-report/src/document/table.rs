@@ -115,6 +115,15 @@ impl Table {
         self
     }
 
+    /// The same table with other text in its cells.
+    pub fn with_cells(&self, change: fn(&str) -> std::borrow::Cow<'_, str>) -> Self {
+        let mut table = Self { ruled: self.ruled.clone(), ..Self::new(&self.columns, self.row_count()) };
+        for cell in self.cells() {
+            table.cell(&change(&String::from_utf8_lossy(cell)));
+        }
+        table
+    }
+
     pub fn has_head(&self) -> bool {
         self.columns.iter().any(|column| !column.name.is_empty())
     }

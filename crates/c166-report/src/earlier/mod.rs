@@ -65,6 +65,10 @@ pub struct EarlierSymbol {
 /// Why a file is of no use as an earlier map. The text does not name the file.
 #[derive(Debug, thiserror::Error)]
 pub enum ReadMapError {
+    #[error("it is neither an XML map nor an ELF file")]
+    NoXml,
+    #[error("it lacks the part `Tool and Invocation`, which the flag `i` of --map-file-format writes")]
+    NoInvocation,
     #[error("it is neither an XML nor a JSON map; a text map cannot be read")]
     UnknownFormat,
     #[error("line {0} is a conflict marker of git; finish the merge by taking one of the two maps whole")]
@@ -111,5 +115,22 @@ impl EarlierSection {
         if self.symbol.as_deref().is_none_or(|known| symbol < known) {
             self.symbol = Some(symbol.into());
         }
+    }
+}
+
+/// How the linker was called, as an XML map tells it. Each line has the syntax of an option file.
+#[derive(Default)]
+pub struct RecordedCall {
+    /// The linker's full name, with its version.
+    pub tool: String,
+    pub arguments: String,
+    /// The words of each, in the order of reading.
+    pub option_files: Vec<String>,
+}
+
+impl RecordedCall {
+    pub fn read(bytes: &[u8]) -> Result<Self, ReadMapError> {
+        let text = c166_files::decode(bytes);
+        if text.trim_start().starts_with('<') { xml::read_call(&text) } else { Err(ReadMapError::NoXml) }
     }
 }

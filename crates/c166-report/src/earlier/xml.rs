@@ -7,19 +7,34 @@ use c166_abi::Space;
 use foldhash::{HashMap, HashSet};
 use roxmltree::{Document, Node, ParsingOptions};
 
-use super::{EarlierFile, EarlierMap, EarlierPiece, EarlierSection, EarlierSymbol, ReadMapError};
+use super::{EarlierFile, EarlierMap, EarlierPiece, EarlierSection, EarlierSymbol, ReadMapError, RecordedCall};
 
 /// The parser recurses into each element. The call graph nests as deep as the calls do, and is cut out before.
 const MOST_NESTING: usize = 64;
 
+fn parse(text: &str) -> Result<Document<'_>, ReadMapError> {
+    let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
+    let document = Document::parse_with_options(text, options).map_err(|error| ReadMapError::Xml(error.to_string()))?;
+    if document.root_element().has_tag_name("mapfile") { Ok(document) } else { Err(ReadMapError::UnknownFormat) }
+}
+
+pub(super) fn read_call(text: &str) -> Result<RecordedCall, ReadMapError> {
+    let (text, mut call) = (without_trees(text)?, RecordedCall::default());
+    each_row(&parse(&text)?, "Tool and Invocation", |row| {
+        match row.split_once(';')? {
+            ("tool", tool) => call.tool = tool.into(),
+            ("arguments", arguments) => call.arguments = arguments.into(),
+            (name, words) if name.starts_with("file:") => call.option_files.push(words.into()),
+            _ => {}
+        }
+        Some(())
+    })?;
+    if call.arguments.trim().is_empty() { Err(ReadMapError::NoInvocation) } else { Ok(call) }
+}
+
 pub(super) fn read(text: &str) -> Result<EarlierMap, ReadMapError> {
     let text = without_trees(text)?;
-    let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
-    let document =
-        Document::parse_with_options(&text, options).map_err(|error| ReadMapError::Xml(error.to_string()))?;
-    if !document.root_element().has_tag_name("mapfile") {
-        return Err(ReadMapError::UnknownFormat);
-    }
+    let document = parse(&text)?;
     part(&document, "Sections").ok_or(ReadMapError::NoSections)?;
 
     let mut map = EarlierMap::default();

@@ -21,7 +21,8 @@
  *   errors: string[], dpp: number[], memories: Memory[], files: InputFile[], sections: Section[], symbols: LinkedSymbol[],
  *   removed: {name: string, file: number, size: number, symbol: ?string, reason: string}[], searched: boolean,
  *   passed_over: {symbol: string, member: string, archive: string, reason: string}[], version_hint: ?string,
- *   moved: ?{section: number, old_address: number}[], stack: StackUse}} LinkMap
+ *   moved: ?{section: number, old_address: number}[], stack: StackUse,
+ *   demangled: Record<string, string>}} LinkMap
  * @typedef {Node | string} Content
  * @typedef {{start: number, end: number}} Span
  */
@@ -49,6 +50,8 @@ const search = /** @type {HTMLInputElement} */ (byId("search"));
 /** @type {Map<Section, HTMLElement[]>} */
 const blocksOf = new Map();
 
+const demangled = new Map(Object.entries(map.demangled));
+const readable = (/** @type {string} */ name) => demangled.get(name) ?? name;
 const hex = (/** @type {?number} */ value) => (value === null ? "none" : `0x${value.toString(16).padStart(6, "0")}`);
 const count = (/** @type {number} */ value) => value.toLocaleString("en");
 const words = (/** @type {string} */ kind) => kind.replace("_", " ").replace("rom", "ROM");
@@ -66,7 +69,7 @@ function make(selector, ...children) {
   const [tag, ...classes] = selector.split(".");
   const element = document.createElement(tag);
   if (classes.length) element.className = classes.join(" ");
-  for (const child of children.flat()) element.append(child);
+  for (const child of children.flat()) element.append(typeof child === "string" ? readable(child) : child);
   return element;
 }
 
@@ -230,7 +233,7 @@ function showSearch() {
     return show([], sectionListing("Sections, largest first", largest));
   }
   const address = /^0x[0-9a-f]+$/.test(query) ? Number(query) : -1;
-  const matches = (/** @type {?string} */ name) => name?.toLowerCase().includes(query);
+  const matches = (/** @type {?string} */ name) => name && `${name} ${readable(name)}`.toLowerCase().includes(query);
   const sections =
     address >= 0
       ? within({ start: address, end: address + 1 })

@@ -69,6 +69,8 @@ pub struct LoadOptions<'a> {
     pub first_library_first: bool,
     /// Where to keep the object that gives common symbols their memory. Without it they stay common.
     pub commons: Option<&'a OnceLock<Vec<u8>>>,
+    /// The name and the bytes of an object that comes after all that the archives give.
+    pub last_object: Option<(&'a str, &'a [u8])>,
     pub parallel: bool,
 }
 
@@ -277,6 +279,9 @@ impl<'l, 'a> Loader<'l, 'a> {
         if let Some((storage, object)) = commons {
             let origin = Origin { path: COMMON_SYMBOLS, member: None };
             self.add(scan(origin, storage.get_or_init(|| object.to_bytes()), self.globals.spelling), None);
+        }
+        if let Some((path, bytes)) = self.options.last_object {
+            self.add(scan(Origin { path, member: None }, bytes, self.globals.spelling), None);
         }
         let flags = file_flags::merge(&self.files, self.diagnostics);
         let Combiner { pieces, sections, last_number, .. } = self.combiner;

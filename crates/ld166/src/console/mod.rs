@@ -32,7 +32,7 @@ const WRONG_COMMAND_LINE: u8 = 2;
 /// The whole of `main`.
 pub fn run(program: Program) -> ExitCode {
     heap::keep_freed_memory();
-    let console = Console { tool: program.name() };
+    let console = Console { program };
     let text = match program.parse(env::args_os()) {
         Ok(Request::Link { options, warnings, echo }) => return console.link(&options, warnings, &echo),
         Ok(Request::Show(text)) => Ok(text),
@@ -53,7 +53,7 @@ fn status(succeeded: bool) -> ExitCode {
 }
 
 struct Console {
-    tool: &'static str,
+    program: Program,
 }
 
 impl Console {
@@ -73,6 +73,9 @@ impl Console {
             outcome.output += &format!("threads used: {}\n", threads.count());
         }
         printed &= self.print(&outcome.output);
+        for diagnostic in &mut outcome.diagnostics {
+            self.program.reword(diagnostic);
+        }
         diagnostics.append(&mut outcome.diagnostics);
         let transcript = Transcript::new(options, &diagnostics, outcome.failed_phase);
         // The input that is in danger may be the file for the messages.
@@ -87,7 +90,7 @@ impl Console {
             transcript.messages().for_each(|message| self.tell(message));
             return true;
         };
-        let text: String = transcript.messages().map(|message| message.render(self.tool, false)).collect();
+        let text: String = transcript.messages().map(|message| message.render(self.program.name(), false)).collect();
         if text.is_empty() && !path.exists() {
             return true;
         }
@@ -104,7 +107,7 @@ impl Console {
 
     fn tell(&self, message: &Diagnostic) {
         // If this fails, there is nowhere left to say so.
-        let _ = io::stderr().write_all(message.render(self.tool, colour()).as_bytes());
+        let _ = io::stderr().write_all(message.render(self.program.name(), colour()).as_bytes());
     }
 
     /// Returns whether that went well. A reader that stops early, such as `head`, is no fault.

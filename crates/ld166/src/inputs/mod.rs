@@ -17,7 +17,7 @@ use c166_resolve::{InputKind, map_in_order};
 
 use crate::boot_loader::BootLoader;
 use crate::messages::{BAD_BOOT_LOADER, BAD_EARLIER_MAP, BAD_RELOCATION_TABLE, CANNOT_READ, LIBRARY_NOT_FOUND};
-use content::Content;
+pub use content::Content;
 use thin::ThinMembers;
 
 /// Below this many bytes of input, starting threads costs more than they save.
@@ -88,6 +88,7 @@ impl Inputs {
             macros: &options.macros,
             include_path: &options.include_path,
             non_romable: options.non_romable,
+            withheld_macros: &options.compiler_macros,
         };
         let mut files = Vec::new();
         let script = c166_lsl::read(request, &mut files);

@@ -96,7 +96,12 @@ fn maps<'o>(options: &'o Options, report: Report<'_>, parts: MapParts, diagnosti
     let errors = diagnostics.iter().filter(|found| options.fails_on(found));
     let lines = errors.flat_map(|error| std::iter::once(error).chain(&error.details));
     let errors = lines.map(|line| printable(format!("{}: {}", line.message, line.text).as_bytes()).into_owned());
-    let report = Report { invocation: inputs::invocation(options), errors: errors.collect(), ..report };
+    let report = Report {
+        invocation: inputs::invocation(options),
+        errors: errors.collect(),
+        shows_mangled: options.shows_mangled,
+        ..report
+    };
     let views = Maps::new(&report, parts);
     options.maps.iter().map(|map| (&*map.path, views.write(map.format))).collect()
 }
@@ -107,7 +112,7 @@ fn fill<'l>(link: Link<'l>, mut report: Report<'l>) -> Report<'l> {
     let sections = placement::Sections::of(link.layout);
     report.files = inputs::files(link.layout.program());
     report.passed_over = passed_over::list(link.layout);
-    report.version_hint = toolset::hint(link.layout.program(), link.options.like.unwrap_or_default());
+    report.version_hint = toolset::hint(link.layout.program(), link.options);
     report.sections = sections.list();
     report.moved = link.options.layout_from.is_some().then(|| sections.moved());
     if parts.intersects(MapParts::LOCATE | MapParts::CROSS_REFERENCES) {

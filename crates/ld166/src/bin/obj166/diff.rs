@@ -39,6 +39,7 @@ pub fn command() -> Command {
             "fill",
             "disassemble",
         ]))
+        .arg(io::mangled_switch())
         .arg(switch("all", "Show every difference, not only the first of each kind"))
         .arg(switch("quiet", "Only set the exit status").short('q'))
 }
@@ -79,7 +80,7 @@ pub fn run(arguments: &ArgMatches) -> Outcome {
 
 fn report(arguments: &ArgMatches, diff: &dyn Display, agree: bool) -> Outcome {
     if !arguments.get_flag("quiet") {
-        io::print(|out| write!(out, "{diff}"))?;
+        io::print(|out| write!(out, "{}", io::with_names(arguments, &diff.to_string())))?;
     }
     Ok(if agree { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

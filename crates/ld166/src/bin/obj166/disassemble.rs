@@ -26,19 +26,18 @@ pub fn run(arguments: &ArgMatches) -> Outcome {
     let selection = Selection::new(symbols, arguments.get_many("range").into_iter().flatten().cloned());
     let mut disassembler =
         Disassembler::new(selection, arguments.get_flag("source").then_some(&source as ReadSource<'_>));
-    let (mut messages, mut was_cut_off) = (Vec::new(), false);
+    let mut messages = Vec::new();
     for path in arguments.get_many::<PathBuf>("files").into_iter().flatten() {
         let listed = io::read(path).and_then(|bytes| {
             io::print(|out| {
-                disassembler.print(out, &path.to_string_lossy(), &bytes).inspect_err(|_| was_cut_off = true)
+                let mut listing = Vec::new();
+                disassembler.print(&mut listing, &path.to_string_lossy(), &bytes)?;
+                out.write_all(io::with_names(arguments, &String::from_utf8_lossy(&listing)).as_bytes())
             })
         });
         messages.extend(listed.err().unwrap_or_default());
     }
-    // After a reader such as `head` has closed the pipe, a symbol that was not met may yet exist.
-    if !was_cut_off {
-        messages.extend(disassembler.finish());
-    }
+    messages.extend(disassembler.finish());
     if messages.iter().any(Diagnostic::is_error) {
         return Err(messages);
     }

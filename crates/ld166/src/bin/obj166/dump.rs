@@ -20,6 +20,7 @@ pub fn command() -> Command {
         .about("Show what objects, archives and linked files hold")
         .arg(path_argument("files", "FILE", "The files to show").num_args(1..).required(true))
         .arg(switch("contents", "Show the bytes of the sections too"))
+        .arg(io::mangled_switch())
         .arg(switch("json", "Write one line of JSON for each file"))
         .arg(switch("dwarf", "Show the debug information instead").conflicts_with_all(["contents", "json"]))
         .arg(

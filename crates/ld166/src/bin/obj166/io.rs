@@ -1,5 +1,6 @@
 //! Files and arguments, as all subcommands treat them.
 
+use std::borrow::Cow;
 use std::fmt::Display;
 use std::fs;
 use std::io::{self, BufWriter, ErrorKind, Write};
@@ -84,9 +85,18 @@ pub fn print_report(
 ) -> Result<(), Vec<Diagnostic>> {
     print(|out| match position {
         _ if arguments.get_flag("json") => serde_json::to_writer(&mut *out, report).map(|()| writeln!(out))?,
-        0 => write!(out, "{report}"),
-        _ => write!(out, "\n{report}"),
+        0 => write!(out, "{}", with_names(arguments, &report.to_string())),
+        _ => write!(out, "\n{}", with_names(arguments, &report.to_string())),
     })
+}
+
+pub fn mangled_switch() -> Arg {
+    switch("print-mangled-symbols", "Show C++ names mangled").short('P')
+}
+
+/// `text` with C++ names as they are asked for.
+pub fn with_names<'t>(arguments: &ArgMatches, text: &'t str) -> Cow<'t, str> {
+    if arguments.get_flag("print-mangled-symbols") { text.into() } else { c166_report::readable(text) }
 }
 
 /// Refuses an output that is one of the inputs.

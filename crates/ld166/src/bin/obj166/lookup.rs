@@ -22,6 +22,7 @@ pub fn command() -> Command {
         .about("Tell what lies at an address, or where a function, variable or member lies")
         .arg(path_argument("file", "FILE", "The linked ELF file, or its XML or JSON map").required(true))
         .arg(what)
+        .arg(io::mangled_switch())
         .arg(switch("json", "Write one line of JSON for each question"))
 }
 

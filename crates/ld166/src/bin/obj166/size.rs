@@ -29,6 +29,7 @@ pub fn command() -> Command {
         .arg(choice("by", "LIST", &LISTS, "Show only this list"))
         .arg(choice("sort", "BYTES", &ORDERS, "Put first what has most of these bytes").default_value("sum"))
         .arg(switch("all", "Show every row, not only the largest of each list"))
+        .arg(io::mangled_switch())
         .arg(switch("json", "Write one line of JSON for each file, with all lists in full"))
 }
 

@@ -1,0 +1,54 @@
+//! The names of symbols in the options, which may be those of C++.
+
+use crate::{Bound, Handler, Options, Wrap};
+
+/// The items between commas. A comma among the parameters of a function or a template belongs to the name.
+pub(crate) fn list(value: &str) -> impl Iterator<Item = &str> {
+    let (mut round, mut angle) = (0u32, 0u32);
+    let is_separator = move |letter| {
+        match letter {
+            '(' => round += 1,
+            // `operator<(int)` opens no angle bracket.
+            ')' if round == 1 => (round, angle) = (0, 0),
+            ')' => round = round.saturating_sub(1),
+            '<' => angle += 1,
+            '>' => angle = angle.saturating_sub(1),
+            _ => {}
+        }
+        letter == ',' && round + angle == 0
+    };
+    value.split(is_separator).filter(|item| !item.is_empty())
+}
+
+impl Options {
+    /// Replaces each name of a symbol for which `other` gives another spelling.
+    pub fn respell(&mut self, mut other: impl FnMut(&str) -> Option<String>) {
+        for wrap in &mut self.aids.wraps {
+            if let Some(symbol) = other(&wrap.symbol) {
+                *wrap = Wrap::of(&symbol);
+            }
+        }
+        let mut names: Vec<_> = self.externs.iter_mut().chain(&mut self.why).collect();
+        for checksum in &mut self.checksums {
+            let bounds = checksum.ranges.iter_mut().flat_map(|range| [&mut range.start, &mut range.end]);
+            names.extend(bounds.filter_map(|bound| if let Bound::Symbol(name) = bound { Some(name) } else { None }));
+            names.push(&mut checksum.symbol);
+        }
+        for call in &mut self.indirect_calls {
+            names.extend(call.targets.iter_mut().chain([&mut call.caller]));
+        }
+        let stack = &mut self.stack;
+        let handlers =
+            stack.levels.iter_mut().map(|it| &mut it.0).chain(stack.handler_stacks.iter_mut().map(|it| &mut it.0));
+        names
+            .extend(handlers.filter_map(|handler| if let Handler::Symbol(name) = handler { Some(name) } else { None }));
+        names.extend(stack.tasks.iter_mut().map(|task| &mut task.function));
+        names
+            .extend(stack.recursions.iter_mut().map(|it| &mut it.0).chain(stack.frames.iter_mut().map(|it| &mut it.0)));
+        for name in names {
+            if let Some(spelling) = other(name) {
+                *name = spelling;
+            }
+        }
+    }
+}
