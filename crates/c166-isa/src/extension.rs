@@ -38,7 +38,7 @@ impl DataWindow {
 }
 
 /// Follows the extensions through consecutive instructions.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Sequence {
     extension: Extension,
     /// How many more instructions it covers.
@@ -56,9 +56,10 @@ impl Sequence {
     }
 
     /// The same for an instruction whose bytes are not known, and which begins no extension.
+    #[inline]
     pub fn skip(&mut self) -> Extension {
-        let in_force = if self.left > 0 { self.extension } else { Extension::default() };
-        self.left = self.left.saturating_sub(1);
+        let in_force = self.extension;
+        *self = if self.left > 1 { Self { left: self.left - 1, ..*self } } else { Self::default() };
         in_force
     }
 
@@ -66,8 +67,12 @@ impl Sequence {
         if instruction.slots().last() != Some(&Slot::Count) {
             return None;
         }
-        let name = instruction.mnemonic.name;
-        let &[ref place @ .., Operand::Immediate(left)] = &instruction.operands()[..] else { return None };
+        Self::begun_with(instruction.mnemonic.name, &instruction.operands())
+    }
+
+    /// What ATOMIC or the EXT instruction `name` puts in force.
+    pub fn begun_with(name: &str, operands: &[Operand]) -> Option<Self> {
+        let &[ref place @ .., Operand::Immediate(left)] = operands else { return None };
         let window = match *place {
             [Operand::Immediate(page)] if name.starts_with("extp") => DataWindow::Page(page),
             [Operand::Word(register)] if name.starts_with("extp") => DataWindow::PageIn(register),

@@ -66,18 +66,26 @@ impl Instruction {
 
     /// The code that `operand` names, if the instruction stands at `address`.
     pub fn code_address(&self, operand: Operand, address: u32) -> Option<u32> {
-        let offset = match operand {
-            Operand::Far(target) => return Some(target),
-            Operand::Near(offset) => offset.into(),
-            Operand::Relative(words) => address.wrapping_add_signed(self.distance(words)),
-            _ => return None,
-        };
-        // Only IP changes, so a relative jump wraps around within its segment.
-        Some(address - address % SEGMENT_SIZE + offset % SEGMENT_SIZE)
+        operand.code_address(address, self.form.size.into())
     }
 
     /// In bytes, from the start of the instruction to the target of its relative jump.
     pub(crate) fn distance(&self, words: i8) -> i32 {
         i32::from(self.form.size) + 2 * i32::from(words)
+    }
+}
+
+impl Operand {
+    /// The code that it names in an instruction of `size` bytes at `address`.
+    #[inline]
+    pub fn code_address(self, address: u32, size: u32) -> Option<u32> {
+        let offset = match self {
+            Self::Far(target) => return Some(target),
+            Self::Near(offset) => offset.into(),
+            Self::Relative(words) => address.wrapping_add(size).wrapping_add_signed(2 * i32::from(words)),
+            _ => return None,
+        };
+        // Only IP changes, so a relative jump wraps around within its segment.
+        Some(address - address % SEGMENT_SIZE + offset % SEGMENT_SIZE)
     }
 }

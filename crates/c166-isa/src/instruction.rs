@@ -13,11 +13,23 @@ pub struct Instruction {
 
 /// A form of a mnemonic, with the bits by which it is known.
 #[derive(Clone, Copy)]
-struct Pattern {
-    mnemonic: Mnemonic,
-    form: &'static Form,
+pub struct Pattern {
+    pub mnemonic: Mnemonic,
+    pub form: &'static Form,
     fixed: u32,
     mask: u32,
+}
+
+impl Pattern {
+    /// Those that may begin with this byte, in the order of the table.
+    pub fn of_opcode(opcode: u8) -> &'static [Self] {
+        &BY_OPCODE[usize::from(opcode)]
+    }
+
+    #[inline]
+    pub fn matches(&self, bits: u32) -> bool {
+        bits & self.mask == self.fixed
+    }
 }
 
 /// For each first byte, the forms that may begin with it, in the order of the table. Made by the first decoding.
@@ -46,8 +58,8 @@ pub fn decode(bytes: &[u8]) -> Option<Instruction> {
 pub fn decode_all(bytes: &[u8]) -> impl Iterator<Item = Instruction> + use<> {
     let own = bytes.first().and_then(|&opcode| bytes.get(..size_of_opcode(opcode)?)).unwrap_or_default();
     let bits = own.iter().rev().fold(0, |bits, &byte| bits << 8 | u32::from(byte));
-    let patterns = own.first().map_or(&[][..], |&opcode| &BY_OPCODE[usize::from(opcode)]);
-    let matching = patterns.iter().filter(move |pattern| bits & pattern.mask == pattern.fixed);
+    let patterns = own.first().map_or(&[][..], |&opcode| Pattern::of_opcode(opcode));
+    let matching = patterns.iter().filter(move |pattern| pattern.matches(bits));
     matching
         .map(move |&Pattern { mnemonic, form, .. }| Instruction { mnemonic, form, bits })
         .filter(Instruction::is_sound)
@@ -55,7 +67,7 @@ pub fn decode_all(bytes: &[u8]) -> impl Iterator<Item = Instruction> + use<> {
 
 /// The size in bytes of all instructions with this first byte, if there are any.
 pub fn size_of_opcode(opcode: u8) -> Option<usize> {
-    BY_OPCODE[usize::from(opcode)].first().map(|pattern| pattern.form.size.into())
+    Pattern::of_opcode(opcode).first().map(|pattern| pattern.form.size.into())
 }
 
 impl Mnemonic {

@@ -25,7 +25,7 @@ mod text;
 pub use extension::{DataWindow, Extension, Sequence};
 pub use field::{Field, FieldKind};
 pub use flow::{Flow, Goal};
-pub use instruction::{Instruction, decode, decode_all, size_of_opcode};
+pub use instruction::{Instruction, Pattern, decode, decode_all, size_of_opcode};
 pub use operand::{Condition, MacRegister, Operand, Pointer, Repeat};
 pub use registers::{
     FIRST_GENERAL, bit_word_address, bit_word_offset, core_register, core_register_name, sfr_address, short_number,

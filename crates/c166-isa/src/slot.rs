@@ -149,38 +149,52 @@ impl Slot {
 
     /// The operand in `instruction`, unless its bits mean nothing.
     pub fn decode(self, instruction: u32) -> Option<Operand> {
-        use Operand as O;
-        let word = |index: usize| self.with_fields(|fields| fields[index].get(instruction) as u16);
-        let byte = |index: usize| word(index) as u8;
-        let general = || byte(0).checked_sub(FIRST_GENERAL);
-        let operand = match self {
-            Rw(_) | RwTwice => O::Word(byte(0)),
-            Rb(_) => O::Byte(byte(0)),
-            Reg => general().map_or(O::Sfr(byte(0)), O::Word),
-            RegB => general().map_or(O::Sfr(byte(0)), O::Byte),
-            BitWord => general().map_or(O::BitWord(byte(0)), O::Word),
-            Mem => O::Memory(word(0)),
-            Indirect(_, pointer) | IndirectLow(pointer) => O::Indirect(byte(0), pointer),
-            Indexed(_) => O::Indexed(byte(0), word(1)),
-            Count => O::Immediate(word(0) + 1),
-            Data3 | Data4 | ShiftCount | Data8 | Data16 | Mask(_) | MaskedData(_) | MacShiftCount => {
-                O::Immediate(word(0))
-            }
-            SegmentNumber | PageNumber | TrapNumber => O::Immediate(word(0)),
-            Condition(_) => O::Condition(crate::Condition::from_code(byte(0))?),
-            AnyCondition => O::Condition(crate::Condition::from_code(byte(0) + 16 * byte(1))?),
-            Bit(..) => O::Bit { word: byte(0), position: byte(1) },
-            Relative | RelativeAfterBit => O::Relative(byte(0).cast_signed()),
-            Near => O::Near(word(0)),
-            Far => O::Far(u32::from(byte(0)) << 16 | u32::from(word(1))),
-            FarSegment | FarOffset => return None,
-            MacPointer | MacPointerTwice => O::Indirect(byte(0), Pointer::from_mac_code(byte(1))?),
-            MacIndex => O::MacIndex(byte(0), Pointer::from_mac_code(byte(1))?),
-            MacRegister => O::MacRegister(crate::MacRegister::ALL.into_iter().find(|known| *known as u8 == byte(0))?),
-            Round => O::Round,
-        };
+        let operand = self.read(instruction)?;
         // This fails for a number that is too large, and for two copies of a register that differ.
         (self.encode(operand)? == instruction & self.mask()).then_some(operand)
+    }
+
+    /// The same without the check that an assembler would write these very bits, and many times as fast.
+    #[inline]
+    pub fn read(self, instruction: u32) -> Option<Operand> {
+        use Operand as O;
+        let bits = |at: u8, width: u8| (instruction >> at & ((1 << width) - 1)) as u16;
+        let (nibble, byte) = (|at| bits(at, 4) as u8, |at| bits(at, 8) as u8);
+        let second_word = bits(16, 16);
+        let general = || byte(8).checked_sub(FIRST_GENERAL);
+        Some(match self {
+            Rw(at) => O::Word(nibble(at)),
+            RwTwice => O::Word(nibble(8)),
+            Rb(at) => O::Byte(nibble(at)),
+            Reg => general().map_or(O::Sfr(byte(8)), O::Word),
+            RegB => general().map_or(O::Sfr(byte(8)), O::Byte),
+            BitWord => general().map_or(O::BitWord(byte(8)), O::Word),
+            Mem => O::Memory(second_word),
+            Indirect(at, pointer) => O::Indirect(nibble(at), pointer),
+            IndirectLow(pointer) => O::Indirect(bits(8, 2) as u8, pointer),
+            Indexed(at) => O::Indexed(nibble(at), second_word),
+            Count => O::Immediate(bits(12, 2) + 1),
+            Data3 => O::Immediate(bits(8, 3)),
+            Data4 | ShiftCount => O::Immediate(bits(12, 4)),
+            Data8 | SegmentNumber => O::Immediate(bits(16, 8)),
+            Data16 => O::Immediate(second_word),
+            Mask(at) | MaskedData(at) => O::Immediate(bits(at, 8)),
+            MacShiftCount => O::Immediate(bits(24, 5)),
+            PageNumber => O::Immediate(bits(16, 10)),
+            TrapNumber => O::Immediate(bits(9, 7)),
+            Condition(at) => O::Condition(crate::Condition(nibble(at))),
+            AnyCondition => O::Condition(crate::Condition::from_code(nibble(12) + 16 * bits(11, 1) as u8)?),
+            Bit(word_at, position_at) => O::Bit { word: byte(word_at), position: nibble(position_at) },
+            Relative => O::Relative(byte(8).cast_signed()),
+            RelativeAfterBit => O::Relative(byte(16).cast_signed()),
+            Near => O::Near(second_word),
+            Far => O::Far(u32::from(byte(8)) << 16 | u32::from(second_word)),
+            FarSegment | FarOffset => return None,
+            MacPointer | MacPointerTwice => O::Indirect(nibble(8), Pointer::from_mac_code(bits(24, 3) as u8)?),
+            MacIndex => O::MacIndex(bits(15, 1) as u8, Pointer::from_mac_code(bits(12, 3) as u8)?),
+            MacRegister => O::MacRegister(crate::MacRegister::ALL.into_iter().find(|it| *it as u16 == bits(19, 5))?),
+            Round => O::Round,
+        })
     }
 
     /// Whether it is written with `#`.
