@@ -14,5 +14,6 @@ pub mod size;
 mod spans;
 mod text;
 
+pub use debug_info::LineTable;
 pub use messages::MESSAGES;
 pub use text::number;

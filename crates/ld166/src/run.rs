@@ -114,7 +114,7 @@ impl<'r> Run<'r> {
             Known::Image(image) => (&image.placed.layout, Some(image)),
         };
         let link = report::Link { options: self.options, layout };
-        let stack_use = || report::stack_use(link, image, &mut self.diagnostics);
+        let stack_use = || report::stack_use(link, image, self.inputs.parallel, &mut self.diagnostics);
         let (stack, gathered) = side_by_side(self.inputs.parallel, stack_use, || report::gather(link));
         let files = report::files(self.options, Report { stack, ..gathered }, &self.diagnostics);
         self.outputs.write_reports(files, &mut self.diagnostics);

@@ -23,7 +23,7 @@ pub struct SourceFile {
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(crate) struct SourceLine {
+pub struct SourceLine {
     pub file: Rc<SourceFile>,
     pub number: u64,
 }
@@ -32,7 +32,7 @@ pub(crate) struct SourceLine {
 type Row = (Range<u32>, SourceLine);
 
 #[derive(Default)]
-pub(crate) struct LineTable {
+pub struct LineTable {
     rows: Spans<SourceLine>,
     /// In an object, the address that the rows give each section. Empty for a linked file.
     section_starts: Vec<u32>,
@@ -99,7 +99,7 @@ impl LineTable {
         self.rows.all().is_empty()
     }
 
-    pub fn rows(&self) -> impl Iterator<Item = &Row> {
+    pub(crate) fn rows(&self) -> impl Iterator<Item = &Row> {
         self.rows.all().iter()
     }
 

@@ -18,8 +18,7 @@ use crate::dwarf::Sections;
 use crate::firmware::Names;
 use crate::spans::Spans;
 use entries::{Entries, Entry, Id};
-pub use lines::SourceFile;
-pub(crate) use lines::{LineTable, SourceLine};
+pub use lines::{LineTable, SourceFile, SourceLine};
 use types::Type;
 pub(crate) use values::{BitField, Value};
 

@@ -4,6 +4,7 @@ mod inputs;
 mod memory_usage;
 mod passed_over;
 mod placement;
+mod stack;
 mod symbols;
 mod toolset;
 mod unlocated;
@@ -14,7 +15,7 @@ use std::path::Path;
 use c166_diag::Diagnostic;
 use c166_image::Image;
 use c166_layout::Layout;
-use c166_options::{Options, StackOptions};
+use c166_options::Options;
 use c166_report::{MapFormat, MapParts, Maps, Report, StackUse, memory_definition, printable};
 use c166_resolve::{Id, Liveness, Program};
 use c166_stack::lookup;
@@ -36,27 +37,14 @@ impl<'l> Link<'l> {
     }
 }
 
-/// The stack use, if anything asks for it. Adds the findings of `--check-stack` to `diagnostics`.
-///
-/// A link that has failed has no `image`, and then only the call records count.
-pub fn stack_use<'l>(link: Link<'l>, image: Option<&Image<'_>>, diagnostics: &mut Vec<Diagnostic>) -> StackUse<'l> {
-    let Options { check_stack, indirect_calls, stack: stated, .. } = link.options;
-    let has_options = *check_stack || !indirect_calls.is_empty() || *stated != StackOptions::default();
-    let parts = shown_parts(link.options);
-    if !has_options && !parts.intersects(MapParts::MEMORY | MapParts::CALL_GRAPH) {
-        return StackUse::default();
-    }
-    // lk166's estimate alone needs no code.
-    let image = if has_options || parts.contains(MapParts::CALL_GRAPH) { image } else { None };
-    let stack = c166_stack::analyse(link.layout, image, link.options, diagnostics);
-    if *check_stack {
-        let overflows = c166_stack::overflows(&stack);
-        if overflows.is_empty() && image.is_some() {
-            diagnostics.extend(c166_stack::uncertainty(&stack));
-        }
-        diagnostics.extend(overflows);
-    }
-    stack
+/// The stack use, if anything asks for it. A link that has failed has no `image`.
+pub fn stack_use<'l>(
+    link: Link<'l>,
+    image: Option<&Image<'_>>,
+    parallel: bool,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> StackUse<'l> {
+    stack::analyse(link.layout, image, link.options, shown_parts(link.options), parallel, diagnostics)
 }
 
 /// Files to write, each with its content.
