@@ -1,39 +1,76 @@
-//! What the user tells the stack analysis about interrupts, tasks and recursion.
+//! What the user tells the stack analysis about interrupts, tasks, recursion and code that cannot be followed.
 
 use std::fmt;
+use std::ops::Range;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct StackOptions {
     /// Handlers of one level cannot interrupt each other.
     pub levels: Vec<(Handler, u32)>,
-    /// Handlers that switch to a user stack of their own, each with its name.
-    pub handler_stacks: Vec<(Handler, String)>,
+    /// Handlers that switch to a user stack of their own, each with that stack.
+    pub handler_stacks: Vec<(Handler, StackName)>,
+    /// Handlers that no vector leads to.
+    pub handlers: Vec<String>,
     pub tasks: Vec<Task>,
     /// Functions, each with how often it can be active at once.
     pub recursions: Vec<(String, u32)>,
-    /// Functions, each with the most that it takes of the system stack and of the user stack.
-    pub frames: Vec<(String, [u32; 2])>,
+    pub frames: Vec<(String, Frame)>,
+    /// Functions, each with the most that its unreadable code takes of the system stack and of the user stack.
+    pub unread_code: Vec<(String, [u32; 2])>,
+    /// Functions that switch stacks, each with the arrays whose addresses it loads.
+    pub switches: Vec<(String, Vec<StackName>)>,
+    /// Functions that never run, and stacks on which nothing runs.
+    pub never_run: Vec<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Handler {
-    Vector(u32),
+    /// The number of its vector, or else its address.
+    Number(u32),
     Symbol(String),
 }
 
-/// An entry point that an operating system starts. A stack is one of the script, or an array.
+/// An entry point that an operating system starts.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Task {
     pub function: String,
-    pub user_stack: Option<String>,
-    pub system_stack: Option<String>,
+    pub user_stack: Option<StackName>,
+    pub system_stack: Option<StackName>,
+}
+
+/// A stack of the script or an array, or a part of either.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct StackName {
+    /// Empty if `part` gives addresses.
+    pub whole: String,
+    /// In bytes from the lowest address.
+    pub part: Option<Range<u32>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Frame {
+    /// The most that a function takes of the system stack and of the user stack.
+    pub bytes: [u32; 2],
+    /// The most that it leaves on the user stack when it returns.
+    pub left: Option<u32>,
 }
 
 impl fmt::Display for Handler {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Vector(number) => write!(f, "vector {number}"),
+            Self::Number(address @ 0x200..) => write!(f, "{address:#08x}"),
+            Self::Number(number) => write!(f, "vector {number}"),
             Self::Symbol(name) => write!(f, "`{name}`"),
+        }
+    }
+}
+
+impl fmt::Display for StackName {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.part {
+            None => f.write_str(&self.whole),
+            Some(Range { start, end }) if self.whole.is_empty() => write!(f, "[{start:#x}..{end:#x}]"),
+            Some(Range { start, end }) => write!(f, "{}[{start}..{end}]", self.whole),
         }
     }
 }

@@ -13,6 +13,7 @@ mod name;
 mod parts;
 mod stack;
 mod text;
+mod unknown;
 mod usage;
 mod xml;
 
@@ -28,9 +29,10 @@ pub use model::{
 pub use name::{Name, printable};
 pub use parts::{MapFormat, MapParts};
 pub use stack::{
-    AddedCall, Basis, Callees, Counted, Doubt, DoubtKind, EntryBound, Estimate, Function, Level, Obstacle, Path,
-    PerStack, STACK_NAMES, Share, StackBound, StackUse,
+    AddedCall, Basis, Callees, Counted, EntryBound, EntryKind, Estimate, Function, Level, Path, PerStack, STACK_NAMES,
+    Share, StackBound, StackUse,
 };
+pub use unknown::{Cause, Unknown};
 pub use usage::Occupancy;
 
 /// The maps of one report. What two formats share is worked out once.

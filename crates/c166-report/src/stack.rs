@@ -7,7 +7,8 @@ use std::ops::{Deref, DerefMut};
 
 use serde::{Serialize, Serializer};
 
-use crate::Name;
+use crate::name::Name;
+use crate::unknown::Unknown;
 
 pub const STACK_NAMES: [&str; 2] = ["system_stack", "user_stack"];
 
@@ -22,15 +23,16 @@ pub struct StackUse<'a> {
     /// As the call records have them.
     pub callees: Callees,
     pub estimate: Estimate,
-    /// The reset, then the handlers by their vectors.
+    /// The reset, the handlers by their vectors, then those without a vector.
     pub entry_points: Vec<EntryBound>,
+    /// The tasks, then the switches.
     pub tasks: Vec<EntryBound>,
     pub levels: Vec<Level>,
-    /// Those of [`STACK_NAMES`], then those that options name.
+    /// Those of [`STACK_NAMES`], then those that options name or the code loads.
     pub stacks: Vec<StackBound<'a>>,
     /// Those of the first two `stacks`.
     pub bound: PerStack<i64>,
-    /// Whether any entry point or task has a doubt.
+    /// Whether any entry point or task has an unknown.
     pub lower_bound: bool,
     /// Those of the first two `stacks`.
     pub sizes: PerStack<Option<u32>>,
@@ -45,6 +47,8 @@ pub struct Function<'a> {
     pub own: PerStack<i32>,
     /// Whether call records tell of its use or of its calls.
     pub described: bool,
+    /// Whether code or data holds its address, other than to call it or jump to it.
+    pub address_taken: bool,
     /// `None` if no entry point reaches it.
     pub counted: Option<Counted>,
 }
@@ -104,7 +108,7 @@ pub struct Estimate {
 
 #[derive(Debug, Serialize)]
 pub struct EntryBound {
-    /// `None` for the reset and for a task.
+    pub kind: EntryKind,
     pub vector: Option<u32>,
     pub function: u32,
     pub level: Option<u32>,
@@ -112,7 +116,19 @@ pub struct EntryBound {
     pub runs_on: PerStack<Option<u32>>,
     pub worst: PerStack<Path>,
     /// All within its reach, on the worst path or not: any of them could make another path worse.
-    pub doubts: Vec<Doubt>,
+    /// The first entry point also has those about the image as a whole.
+    #[serde(rename = "doubts")]
+    pub unknowns: Vec<Unknown>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum EntryKind {
+    Reset,
+    Handler,
+    Task,
+    /// What a function does after it has moved to another stack.
+    Switch,
 }
 
 #[derive(Debug, Default, PartialEq, Eq, Serialize)]
@@ -138,8 +154,12 @@ pub struct StackBound<'a> {
     pub name: Name<'a>,
     /// `None` if the program does not have it.
     pub size: Option<u32>,
+    /// How much of it can be used: less than `size` where the CPU traps before the end.
+    pub room: Option<u32>,
     /// The sum of `shares`.
     pub bound: i64,
+    /// How much of `bound` is due to the handlers on top of the code at the bottom.
+    pub nesting: i64,
     pub lower_bound: bool,
     /// What is on the stack at the worst moment, from the bottom up.
     pub shares: Vec<Share>,
@@ -151,58 +171,6 @@ pub struct Share {
     pub entry: u32,
     /// What that entry point needs as its system stack, and as its user stack.
     pub bytes: PerStack<i64>,
-}
-
-/// Why a figure is only a lower bound.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-pub struct Doubt {
-    pub kind: DoubtKind,
-    pub function: u32,
-    pub obstacle: Option<Obstacle>,
-    /// That of the instruction in question.
-    pub address: Option<u32>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub enum DoubtKind {
-    /// The function is called again before it returns. One round is counted.
-    Recursion,
-    /// The function calls or jumps through a pointer whose targets nobody has named.
-    IndirectCall,
-    /// No record covers all that the function takes, and its code does not tell either.
-    NoRecords,
-}
-
-/// What keeps the instructions of a function from telling its use of the stacks.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Obstacle {
-    VariableSize,
-    OtherStack,
-    UnevenDepth,
-    EmptyVector,
-    RunsOff,
-    Unreadable,
-    TooIntricate,
-    LinkFailed,
-    UseOutsideSwitch,
-}
-
-impl Obstacle {
-    fn in_words(self) -> &'static str {
-        match self {
-            Self::VariableSize => "moves a stack pointer by a variable amount",
-            Self::OtherStack => "loads a stack pointer",
-            Self::UnevenDepth => "leaves a stack unbalanced",
-            Self::EmptyVector => "traps to a vector without a handler",
-            Self::RunsOff => "runs past the end of its section",
-            Self::Unreadable => "has an unknown instruction",
-            Self::TooIntricate => "shares too much code with others to be followed",
-            Self::LinkFailed => "was not held against its code, as the link failed",
-            Self::UseOutsideSwitch => "uses the user stack of the code that it interrupts",
-        }
-    }
 }
 
 impl Basis {
@@ -227,10 +195,13 @@ impl StackUse<'_> {
     }
 
     pub fn entry_name(&self, index: u32) -> String {
-        match self.entry(index) {
-            EntryBound { vector: Some(vector), .. } => format!("vector {vector}"),
-            _ if (index as usize) < self.entry_points.len() => "reset".into(),
-            task => format!("task {}", self.label(task.function)),
+        let entry = self.entry(index);
+        match (entry.kind, entry.vector) {
+            (EntryKind::Reset, _) => "reset".into(),
+            (EntryKind::Handler, Some(vector)) => format!("vector {vector}"),
+            (EntryKind::Handler, None) => format!("handler {}", self.label(entry.function)),
+            (EntryKind::Task, _) => format!("task {}", self.label(entry.function)),
+            (EntryKind::Switch, _) => format!("switch in {}", self.label(entry.function)),
         }
     }
 
@@ -238,31 +209,12 @@ impl StackUse<'_> {
         self.functions[function as usize].label().concat()
     }
 
-    /// The doubts of all entry points and tasks, each once.
-    pub fn doubts(&self) -> Vec<Doubt> {
-        let mut doubts: Vec<_> = self.entries().flat_map(|entry| entry.doubts.iter().copied()).collect();
-        doubts.sort_unstable();
-        doubts.dedup();
-        doubts
-    }
-
-    /// A doubt in words, with the function's name between two of `quote`.
-    pub fn describe(&self, doubt: Doubt, quote: &str) -> String {
-        let name = format!("{quote}{}{quote}", self.label(doubt.function));
-        let is_described = self.functions[doubt.function as usize].described;
-        let text = match (doubt.kind, doubt.obstacle) {
-            (DoubtKind::Recursion, _) => format!("recursion through {name}"),
-            (DoubtKind::IndirectCall, _) => format!("indirect call in {name}"),
-            (DoubtKind::NoRecords, None) => format!("no call records for {name}"),
-            (DoubtKind::NoRecords, Some(obstacle)) if is_described => format!("{name} {}", obstacle.in_words()),
-            (DoubtKind::NoRecords, Some(obstacle)) => {
-                format!("no call records for {name}, which {}", obstacle.in_words())
-            }
-        };
-        match doubt.address {
-            Some(address) => format!("{text} at {address:#08x}"),
-            None => text,
-        }
+    /// The unknowns of all entry points and tasks, each once.
+    pub fn unknowns(&self) -> Vec<Unknown> {
+        let mut unknowns: Vec<_> = self.entries().flat_map(|entry| entry.unknowns.iter().copied()).collect();
+        unknowns.sort();
+        unknowns.dedup();
+        unknowns
     }
 }
 

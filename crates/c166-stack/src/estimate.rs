@@ -2,7 +2,7 @@
 
 use c166_report::{Callees, Estimate, PerStack};
 
-use crate::Bytes;
+use crate::figures::Bytes;
 use crate::functions::{Declared, Functions};
 use crate::search::{Components, Visit, walk};
 

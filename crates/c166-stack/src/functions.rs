@@ -8,8 +8,8 @@ use c166_layout::INDIRECT;
 use c166_object::{CallKind, Place};
 use c166_report::PerStack;
 use c166_resolve::{FileId, Target};
-use hashbrown::HashMap;
 
+use crate::site_index::SiteIndex;
 use crate::sites::{Site, Sites};
 
 pub struct Function {
@@ -34,14 +34,14 @@ pub struct Declared {
     pub is_plain: bool,
     /// The most that a record states as the cost.
     pub cost: Option<PerStack<i32>>,
-    /// Whether `--wrap` or the script has put the callee in the place of the one that a record means.
+    /// Whether the script has put the callee in the place of the one that a record means.
     pub is_redirected: bool,
 }
 
 pub struct Functions<'s> {
     sites: &'s Sites<'s>,
     all: Vec<Function>,
-    by_site: HashMap<Site, u32>,
+    by_site: SiteIndex,
     /// By caller, then by rising callee.
     calls: Vec<Declared>,
     /// `__INDIRECT__`, which each call through a pointer is recorded as calling.
@@ -69,7 +69,8 @@ impl Index<u32> for Functions<'_> {
 impl<'s> Functions<'s> {
     /// The functions that records name, and those at `entries`, in load order.
     pub fn from_records(sites: &'s Sites<'s>, entries: impl Iterator<Item = Site>) -> Self {
-        let mut functions = Self { sites, all: Vec::new(), by_site: HashMap::new(), calls: Vec::new(), indirect: None };
+        let mut functions =
+            Self { sites, all: Vec::new(), by_site: SiteIndex::new(sites.program), calls: Vec::new(), indirect: None };
         let mut calls = Vec::new();
         for file in sites.program.files.ids() {
             functions.add_records(file, &mut calls);
@@ -89,7 +90,7 @@ impl<'s> Functions<'s> {
     }
 
     pub fn known(&self, site: Site) -> Option<u32> {
-        self.by_site.get(&site).copied()
+        self.by_site.get(site)
     }
 
     /// The function at `site`, which is made if it is new. One in a vector has the records of the template.
@@ -109,7 +110,7 @@ impl<'s> Functions<'s> {
             Some(original) => Function { site, calls: original.calls.clone(), ..*original },
             None => blank,
         });
-        self.by_site.insert(site, self.all.len() as u32 - 1);
+        self.by_site.set(site, self.all.len() as u32 - 1);
         self.all.len() as u32 - 1
     }
 
@@ -148,23 +149,12 @@ impl<'s> Functions<'s> {
                     let function = &mut self.all[callee as usize];
                     function.is_listed |= is_listed && !self.sites.is_template(function.site);
                     let cost = (record.kind == CallKind::Costed).then_some(figures);
-                    let is_redirected = cost.is_some() && self.is_redirected(file, record.callee);
+                    let is_redirected = cost.is_some() && self.sites.is_named_by_script(file, record.callee);
                     calls.push((caller, Declared { callee, is_plain: cost.is_none(), cost, is_redirected }));
                 }
                 _ => function.is_garbled = true,
             }
         }
-    }
-
-    /// A wrapper is known by its name, as a partial link leaves no other trace of `--wrap`.
-    fn is_redirected(&self, file: FileId, symbol: u32) -> bool {
-        let program = self.sites.program;
-        program.files[file].global(symbol).is_some_and(|global| {
-            let name = program.globals()[global].name;
-            self.sites.layout.bindings().is_assigned(global)
-                || name.starts_with(b"___wrap_")
-                || name.starts_with(b"__wrap_")
-        })
     }
 
     /// The function that a file's records of `symbol` are about, unless it was removed, and whether lk166 would list it.
@@ -209,10 +199,8 @@ impl<'s> Functions<'s> {
         let mut new_ids = vec![0; numbered.len()];
         for (old, function) in numbered {
             new_ids[old] = self.all.len() as u32;
+            self.by_site.set(function.site, new_ids[old]);
             self.all.push(function);
-        }
-        for id in self.by_site.values_mut() {
-            *id = new_ids[*id as usize];
         }
         for (caller, call) in &mut *calls {
             (*caller, call.callee) = (new_ids[*caller as usize], new_ids[call.callee as usize]);

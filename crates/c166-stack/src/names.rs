@@ -1,6 +1,6 @@
 //! The names under which maps and messages show the functions.
 
-use c166_abi::elf::{STT_FILE, STT_FUNC, STT_SECTION};
+use c166_abi::elf::{STT_FILE, STT_SECTION};
 use c166_report::{Counted, Function, Name, printable};
 use c166_resolve::FileId;
 use hashbrown::HashMap;
@@ -8,15 +8,21 @@ use hashbrown::HashMap;
 use crate::functions::Functions;
 use crate::lookup::Sources;
 use crate::sites::{Block, Site, Sites};
+use crate::starts::{Label, Starts};
 
-/// `counted` has an item for each function.
-pub fn describe<'l>(sites: &Sites<'l>, functions: &Functions<'_>, counted: Vec<Option<Counted>>) -> Vec<Function<'l>> {
+/// `counted` has an item for each function, and `taken` is sorted.
+pub fn describe<'l>(
+    sites: &Sites<'l>,
+    functions: &Functions<'_>,
+    starts: &Starts,
+    counted: Vec<Option<Counted>>,
+    taken: &[Site],
+) -> Vec<Function<'l>> {
     let program = sites.program;
-    let symbols = symbols_of_the_nameless(sites, functions);
+    let symbols = symbols(sites, functions, starts);
     let mut sources = program.files.each(None);
     let describe = |(id, counted)| {
-        let function = &functions[id];
-        let symbol = function.named_by.or_else(|| Some(symbols.get(&sites.original(function.site)).copied()??.at));
+        let (function, symbol) = (&functions[id], symbols[id as usize]);
         let (name, source) = match symbol {
             Some((id, symbol)) => {
                 let file = &program.files[id];
@@ -25,29 +31,32 @@ pub fn describe<'l>(sites: &Sites<'l>, functions: &Functions<'_>, counted: Vec<O
             }
             None => (made_up_name(sites, function.site), None),
         };
-        Function { name, source, own: function.record, described: function.is_described(), counted }
+        let address_taken = taken.binary_search(&function.site).is_ok();
+        Function { name, source, own: function.record, described: function.is_described(), address_taken, counted }
     };
     assert_eq!(counted.len(), functions.ids().len());
     functions.ids().zip(counted).map(describe).collect()
 }
 
-/// The least one names its site.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Candidate {
-    is_no_function: bool,
-    is_local: bool,
-    at: (FileId, u32),
+/// The file and index of a symbol for each function: the one that its records use, a function symbol, or any label.
+fn symbols(sites: &Sites<'_>, functions: &Functions<'_>, starts: &Starts) -> Vec<Option<(FileId, u32)>> {
+    let place = |label: Label| (label.file, label.index);
+    let site = |id| sites.original(functions[id].site);
+    let of_function = |id| functions[id].named_by.or_else(|| starts.at(site(id))?.symbol.map(place));
+    let mut symbols: Vec<_> = functions.ids().map(of_function).collect();
+    let is_nameless = |&id: &u32| symbols[id as usize].is_none() && !matches!(site(id), Site::Undefined(_));
+    let nameless: Vec<_> = functions.ids().filter(is_nameless).collect();
+    if !nameless.is_empty() {
+        let mut labels = nameless.iter().map(|&id| (site(id), None)).collect();
+        find_labels(sites, &mut labels);
+        for id in nameless {
+            symbols[id as usize] = labels[&site(id)].map(place);
+        }
+    }
+    symbols
 }
 
-/// A symbol for each function that no record names, if there is one.
-fn symbols_of_the_nameless(sites: &Sites<'_>, functions: &Functions<'_>) -> HashMap<Site, Option<Candidate>> {
-    let nameless = functions.ids().map(|id| &functions[id]).filter(|function| function.named_by.is_none());
-    let nameless =
-        nameless.map(|function| sites.original(function.site)).filter(|site| !matches!(site, Site::Undefined(_)));
-    let mut best: HashMap<_, _> = nameless.map(|site| (site, None)).collect();
-    if best.is_empty() {
-        return best;
-    }
+fn find_labels(sites: &Sites<'_>, best: &mut HashMap<Site, Option<Label>>) {
     for (id, file) in sites.program.files.with_ids() {
         for symbol in file.object.symbols().filter(|symbol| !matches!(symbol.kind(), STT_FILE | STT_SECTION)) {
             let is_local = file.global(symbol.index()).is_none();
@@ -56,13 +65,11 @@ fn symbols_of_the_nameless(sites: &Sites<'_>, functions: &Functions<'_>) -> Hash
             if let Some(slot) = site.and_then(|site| best.get_mut(&site))
                 && !(is_local && symbol.place() == c166_object::Place::Absolute)
             {
-                let candidate =
-                    Candidate { is_no_function: symbol.kind() != STT_FUNC, is_local, at: (id, symbol.index()) };
-                *slot = Some(slot.map_or(candidate, |other: Candidate| other.min(candidate)));
+                let label = Label::new(sites.program, id, symbol.index());
+                *slot = Some(slot.map_or(label, |other| other.min(label)));
             }
         }
     }
-    best
 }
 
 fn made_up_name<'l>(sites: &Sites<'l>, site: Site) -> Name<'l> {

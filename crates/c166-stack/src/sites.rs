@@ -3,12 +3,12 @@
 //! A site names a section as if no duplicate had been removed. Equal functions share an address, but each has its own
 //! records, its own options and its own vector, so they must stay apart here.
 
-use std::cell::OnceCell;
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use c166_abi::SectionFlags;
-use c166_layout::{Jump, Kind, Layout, UnitId};
-use c166_resolve::{Fate, GlobalId, Piece, Program, SectionId, Target};
+use c166_layout::{Jump, Kind, Layout, Unit, UnitId, Vector};
+use c166_resolve::{Fate, FileId, GlobalId, Program, SectionId, Target};
 
 /// They sort as lk166's call graph lists functions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -31,13 +31,23 @@ pub enum Block {
 pub struct Sites<'l> {
     pub layout: &'l Layout<'l>,
     pub program: &'l Program<'l>,
-    /// The executable sections by rising address, without those that overlay each other.
-    by_address: OnceCell<Vec<(Range<u32>, SectionId)>>,
+    code: OnceLock<ByAddress>,
+    constants: OnceLock<ByAddress>,
+    emptied: OnceLock<Vec<SectionId>>,
 }
+
+/// Sections by rising address, without those that overlay each other.
+struct ByAddress(Vec<(Range<u32>, SectionId)>);
 
 impl<'l> Sites<'l> {
     pub fn new(layout: &'l Layout<'l>) -> Self {
-        Self { layout, program: layout.program(), by_address: OnceCell::new() }
+        Self {
+            layout,
+            program: layout.program(),
+            code: OnceLock::new(),
+            constants: OnceLock::new(),
+            emptied: OnceLock::new(),
+        }
     }
 
     /// `None` if the target was removed, or takes no memory.
@@ -65,7 +75,12 @@ impl<'l> Sites<'l> {
     }
 
     pub fn at(&self, address: u32) -> Site {
-        self.code_at(address).unwrap_or(Site::Absolute(address))
+        let emptied = || {
+            let is_emptied = |&section: &SectionId| self.is_emptied(Site::Inside(Block::Section(section), 0));
+            let sections = self.emptied.get_or_init(|| self.program.sections.ids().filter(is_emptied).collect());
+            sections.iter().find_map(|&section| self.within(section, address))
+        };
+        self.code_at(address).or_else(emptied).unwrap_or(Site::Absolute(address))
     }
 
     /// The addresses of a section, or of the one that stands in for it.
@@ -84,24 +99,49 @@ impl<'l> Sites<'l> {
         !self.program.sections[section].flags.contains(SectionFlags::EXEC)
     }
 
-    /// Whether it lies in a section whose address its object gives.
-    pub fn has_fixed_address(&self, site: Site) -> bool {
-        let Site::Inside(Block::Section(section), _) = site else { return false };
-        self.program.sections[section].absolute_address().is_some()
+    pub fn unit_of(&self, section: SectionId) -> Option<&'l Unit<'l>> {
+        Some(self.layout.unit(self.layout.units.of_section[section]?))
     }
 
-    /// The offset of the first symbol after `offset`, or else of the end of what that object has put into the section.
-    pub fn next_label(&self, block: Block, offset: u32) -> u32 {
-        let (program, Block::Section(section)) = (self.program, block) else { return u32::MAX };
-        let end = |piece: &Piece| piece.offset.saturating_add(program.input(piece).size());
-        let Some(piece) = program.pieces_of(section).find(|piece| (piece.offset..end(piece)).contains(&offset)) else {
-            return u32::MAX;
-        };
-        let later = |symbol| match self.of(program.own_target(piece.file, symbol))? {
-            Site::Inside(other, label) if other == block && label > offset => Some(label),
-            _ => None,
-        };
-        (1..program.files[piece.file].object.symbol_count()).filter_map(later).fold(end(piece), u32::min)
+    /// Whether the section is part of the program, and has content there.
+    pub fn has_bytes(&self, section: SectionId) -> bool {
+        self.program.sections[section].has_content()
+            && self.unit_of(section).is_some_and(|unit| matches!(unit.kind, Kind::Input(_)) && !unit.starts_as_zeros())
+    }
+
+    /// Whether it is a library routine that the copy table does not need. It has lost its bytes, and is never called.
+    pub fn is_emptied(&self, site: Site) -> bool {
+        let Site::Inside(Block::Section(section), _) = site else { return false };
+        self.unit_of(section).is_some_and(|unit| matches!(unit.kind, Kind::Emptied(_)))
+    }
+
+    pub fn is_named_by_script(&self, file: FileId, symbol: u32) -> bool {
+        self.program.files[file].global(symbol).is_some_and(|global| self.layout.bindings().is_assigned(global))
+    }
+
+    pub fn address_of(&self, site: Site) -> Option<u32> {
+        match site {
+            Site::Inside(Block::Section(section), offset) => Some(self.extent(section)?.start.wrapping_add(offset)),
+            Site::Inside(Block::Vector(unit), offset) => Some(self.layout.bytes(unit)?.start.wrapping_add(offset)),
+            Site::Undefined(global) => Some(self.layout.global_address(global)?.number()),
+            Site::Absolute(address) => Some(address),
+        }
+    }
+
+    /// The site of `address` in `section`, if it lies there.
+    pub fn within(&self, section: SectionId, address: u32) -> Option<Site> {
+        let extent = self.extent(section)?;
+        let site = Site::Inside(Block::Section(section), address.checked_sub(extent.start)?);
+        (address < extent.end || address == extent.start && self.is_emptied(site)).then_some(site)
+    }
+
+    pub fn handler_of(&self, vector: &Vector<'_>) -> Option<Site> {
+        match vector.jump {
+            Jump::Claimed(global) => self.of(self.layout.bindings().global(global)),
+            Jump::Named(name) => self.named(name),
+            Jump::Section(section) => Some(Site::Inside(Block::Section(section), 0)),
+            Jump::Loop(_) | Jump::Bytes(_) => None,
+        }
     }
 
     /// The site whose call records hold for `site`: in a vector, that of the template.
@@ -116,16 +156,22 @@ impl<'l> Sites<'l> {
         site
     }
 
-    fn code_at(&self, address: u32) -> Option<Site> {
-        let sections = self.by_address.get_or_init(|| self.code_by_address());
-        let (extent, section) =
-            &sections[sections.partition_point(|(extent, _)| extent.start <= address).checked_sub(1)?];
-        extent.contains(&address).then(|| Site::Inside(Block::Section(*section), address - extent.start))
+    /// The section of constants or code that `address` lies in, and the offset there.
+    pub fn constant_at(&self, address: u32) -> Option<(SectionId, u32)> {
+        self.constants.get_or_init(|| ByAddress::new(self.layout, |unit| !unit.is_writable())).find(address)
     }
 
-    fn code_by_address(&self) -> Vec<(Range<u32>, SectionId)> {
-        let code = self.layout.all().filter(|(_, unit)| unit.is_executable());
-        let mut all: Vec<_> = code.filter_map(|(id, unit)| Some((self.layout.bytes(id)?, unit.section()?))).collect();
+    fn code_at(&self, address: u32) -> Option<Site> {
+        let (section, offset) =
+            self.code.get_or_init(|| ByAddress::new(self.layout, Unit::is_executable)).find(address)?;
+        Some(Site::Inside(Block::Section(section), offset))
+    }
+}
+
+impl ByAddress {
+    fn new<'l>(layout: &Layout<'l>, is_wanted: impl Fn(&Unit<'l>) -> bool) -> Self {
+        let wanted = layout.all().filter(|(_, unit)| is_wanted(unit));
+        let mut all: Vec<_> = wanted.filter_map(|(id, unit)| Some((layout.bytes(id)?, unit.section()?))).collect();
         all.retain(|(extent, _)| !extent.is_empty());
         all.sort_unstable_by_key(|(extent, _)| extent.start);
         let (mut alone, mut taken_up_to) = (Vec::with_capacity(all.len()), 0);
@@ -136,6 +182,12 @@ impl<'l> Sites<'l> {
             }
             taken_up_to = taken_up_to.max(extent.end);
         }
-        alone
+        Self(alone)
+    }
+
+    fn find(&self, address: u32) -> Option<(SectionId, u32)> {
+        let (extent, section) =
+            &self.0[self.0.partition_point(|(extent, _)| extent.start <= address).checked_sub(1)?];
+        extent.contains(&address).then(|| (*section, address - extent.start))
     }
 }

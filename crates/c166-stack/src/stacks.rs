@@ -1,17 +1,19 @@
-//! The stacks that are checked: the two that every program has, and those that options name.
+//! The stacks that are checked: those of the script, and the arrays that options name.
 
 use std::ops::Range;
 
-use c166_abi::{Near, SectionFlags, Space};
+use c166_abi::{Near, SEGMENT_SIZE, SectionFlags, Space};
+use c166_diag::Diagnostic;
 use c166_layout::{Kind, Layout, UnitId};
 use c166_lsl::{Stack, StackKind};
+use c166_options::StackName;
 use c166_report::{Name, STACK_NAMES, printable};
-use c166_resolve::{FileId, Target};
+use c166_resolve::{FileId, SectionId, Target};
 
+use crate::figures::{SYSTEM, USER};
 use crate::lookup::{definitions, likely_meant};
-use crate::messages::UNKNOWN_STACK;
-use crate::stated::Naming;
-use crate::{SYSTEM, USER};
+use crate::messages::{CONTRADICTION, UNKNOWN_STACK};
+use crate::naming::Naming;
 
 pub struct Stacks<'l> {
     layout: &'l Layout<'l>,
@@ -23,73 +25,122 @@ pub struct Checked<'l> {
     pub name: Name<'l>,
     /// `None` if the program does not have it.
     pub size: Option<u32>,
-    memory: Option<Memory>,
+    /// `None` if it has found no place, too.
+    pub addresses: Option<Range<u32>>,
 }
 
-/// Two names can mean one stack.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Memory {
-    OfScript(UnitId),
-    Array(Target),
+/// The size of some memory, and its address if it has one.
+type Memory = (u32, Option<u32>);
+
+impl<'l> Checked<'l> {
+    fn new(name: &str, memory: Option<Memory>) -> Self {
+        Self {
+            name: printable(name.as_bytes()).into_owned().into(),
+            size: memory.map(|(size, _)| size),
+            addresses: memory.and_then(|(size, start)| Some(start?..start?.saturating_add(size))),
+        }
+    }
+
+    fn overlaps(&self, other: &Self) -> bool {
+        let (Some(own), Some(other)) = (&self.addresses, &other.addresses) else { return self.name == other.name };
+        own == other || own.start < other.end && other.start < own.end
+    }
 }
 
 impl<'l> Stacks<'l> {
     /// A stack of the script stands for one of the compiler's by its name, or else by its `id`.
     pub fn new(layout: &'l Layout<'l>) -> Self {
         let standard = |kind: usize| {
-            let named = of_script(layout, |stack| stack.name == STACK_NAMES[kind]);
-            let unit = named.or_else(|| of_script(layout, |stack| stack.id == Some(kind as u32)));
-            let size = unit.map(|unit| layout.size(unit));
-            Checked { name: STACK_NAMES[kind].into(), size, memory: unit.map(Memory::OfScript) }
+            let named = of_script(layout).find(|(_, stack)| stack.name == STACK_NAMES[kind]);
+            let found = named.or_else(|| of_script(layout).find(|(_, stack)| stack.id == Some(kind as u32)));
+            Checked::new(STACK_NAMES[kind], found.map(|(unit, _)| memory_of(layout, unit)))
         };
         Self { layout, all: vec![standard(SYSTEM), standard(USER)] }
     }
 
-    /// The index of the stack of the script, or else of the array, that has this name. `None` after an error.
-    pub fn named(&mut self, option: &str, name: &str, naming: &mut Naming<'_, '_>) -> Option<u32> {
-        let found = match of_script(self.layout, |stack| stack.name == name) {
-            Some(unit) => Ok((Memory::OfScript(unit), self.layout.size(unit))),
-            None => self.array(name),
-        };
-        let (memory, size) = match found {
-            Ok(found) => found,
-            Err(cause) => {
-                let mut error = UNKNOWN_STACK.says(format!("{option} names the stack `{name}`, {cause}"));
-                if let Some(meant) = likely_meant(self.layout.program(), name).filter(|meant| meant != name) {
-                    error = error.hint(format!("did you mean `{meant}`?"));
-                }
-                naming.diagnostics.push(error);
-                return None;
+    /// Adds those stacks of the script of which no option has named a part or the whole.
+    pub fn add_the_rest(&mut self) {
+        for (unit, stack) in of_script(self.layout) {
+            let new = Checked::new(&stack.name, Some(memory_of(self.layout, unit)));
+            if new.addresses.is_some() && !self.all.iter().any(|known| known.overlaps(&new)) {
+                self.all.push(new);
             }
-        };
-        let index = self.all.iter().position(|stack| stack.memory == Some(memory)).unwrap_or_else(|| {
-            let name = printable(name.as_bytes()).into_owned().into();
-            self.all.push(Checked { name, size: Some(size), memory: Some(memory) });
-            self.all.len() - 1
-        });
-        Some(index as u32)
+        }
     }
 
-    /// How many bytes of `system_stack` or `user_stack` are in use if its pointer holds `value`.
-    /// `None` if the value points elsewhere.
-    pub fn depth_at(&self, kind: usize, value: u16) -> Option<i64> {
-        let Some(Memory::OfScript(unit)) = self.all[kind].memory else { return None };
-        let Range { start, end } = self.layout.bytes(unit)?;
+    pub fn is_of_script(&self, name: &str) -> bool {
+        let stacks = &self.layout.script().setup.stacks;
+        stacks.iter().any(|stack| stack.kind == StackKind::Stack && stack.name == name)
+    }
+
+    /// The index of the stack that an option names. `None` after an error.
+    pub fn named(&mut self, option: &str, name: &StackName, naming: &mut Naming<'_, '_>) -> Option<u32> {
+        match self.add(option, name) {
+            Ok(index) => Some(index as u32),
+            Err(error) => {
+                naming.diagnostics.push(error);
+                None
+            }
+        }
+    }
+
+    /// The stack that SP or R15 points into if it holds `value`, and how many of its bytes are then in use.
+    /// SP has only the low 16 bits of the address, so the section that the value comes from may have to decide.
+    pub fn holding(&self, kind: usize, value: u16, section: Option<SectionId>) -> Option<(u32, i32)> {
         // The byte that would be used next is in the stack even where its end is not in the same page.
         let next = value.wrapping_sub(1);
-        let next = match kind {
-            SYSTEM => start & !0xFFFF | u32::from(next),
-            _ => self.layout.script().target.dpp.linear(Near(next)).0,
+        let source = section.and_then(|section| self.layout.bytes(self.layout.units.of_section[section]?));
+        let depth_in = |(stack, index): (&Checked<'_>, u32)| {
+            let Range { start, end } = stack.addresses.clone()?;
+            let next = match kind {
+                SYSTEM => source.as_ref().map_or(start, |source| source.start) & !(SEGMENT_SIZE - 1) | u32::from(next),
+                _ => self.layout.script().target.dpp.linear(Near(next)).0,
+            };
+            (start..end).contains(&next).then(|| (index, (end - 1 - next).cast_signed()))
         };
-        (start..end).contains(&next).then(|| (end - 1 - next).into())
+        self.all.iter().zip(0..).find_map(depth_in)
+    }
+
+    fn add(&mut self, option: &str, name: &StackName) -> Result<usize, Diagnostic> {
+        let new = Checked::new(&name.to_string(), Some(self.memory(option, name)?));
+        match self.all.iter().position(|known| known.overlaps(&new)) {
+            Some(index) if self.all[index].addresses == new.addresses => Ok(index),
+            Some(index) => {
+                let other = &self.all[index].name;
+                Err(CONTRADICTION.says(format!("{option} names the stack `{name}`, which overlaps `{other}`")))
+            }
+            None => {
+                self.all.push(new);
+                Ok(self.all.len() - 1)
+            }
+        }
+    }
+
+    fn memory(&self, option: &str, name: &StackName) -> Result<Memory, Diagnostic> {
+        let error = |cause: &str| UNKNOWN_STACK.says(format!("{option} names the stack `{name}`, {cause}"));
+        let whole = match of_script(self.layout).find(|(_, stack)| stack.name == name.whole) {
+            _ if name.whole.is_empty() => Ok((u32::MAX, Some(0))),
+            Some((unit, _)) => Ok(memory_of(self.layout, unit)),
+            None => self.array(&name.whole),
+        };
+        match (whole, &name.part) {
+            (Ok(whole), None) => Ok(whole),
+            (Ok((size, _)), Some(part)) if part.end > size => {
+                Err(error(&format!("but the whole has only {size} bytes")))
+            }
+            (Ok((_, start)), Some(part)) => Ok((part.end - part.start, start.map(|at| at.saturating_add(part.start)))),
+            (Err(cause), _) => match likely_meant(self.layout.program(), &name.whole) {
+                Some(meant) if meant != name.whole => Err(error(cause).hint(format!("did you mean `{meant}`?"))),
+                _ => Err(error(cause)),
+            },
+        }
     }
 
     /// The error completes a sentence about the name.
-    fn array(&self, name: &str) -> Result<(Memory, u32), &'static str> {
+    fn array(&self, name: &str) -> Result<Memory, &'static str> {
         let (layout, program) = (self.layout, self.layout.program());
-        let is_of_script = |stack: &Stack| stack.kind == StackKind::Stack && stack.name == name;
         let (file, symbol) = match definitions(program, name)[..] {
-            [] if layout.script().setup.stacks.iter().any(is_of_script) => return Err("to which nothing refers"),
+            [] if self.is_of_script(name) => return Err("to which nothing refers"),
             [] => return Err("which is neither a stack of the script nor a symbol of an object"),
             [only] => only,
             _ => return Err("which several source files define; write FILE:NAME"),
@@ -113,7 +164,7 @@ impl<'l> Stacks<'l> {
             0 => self.distance_to_next_symbol(file, target).unwrap_or(to_the_end),
             size => size,
         };
-        Ok((Memory::Array(target), size.min(to_the_end)))
+        Ok((size.min(to_the_end), layout.address(target).map(|address| address.number())))
     }
 
     fn distance_to_next_symbol(&self, file: FileId, from: Target) -> Option<u32> {
@@ -128,9 +179,13 @@ impl<'l> Stacks<'l> {
     }
 }
 
-fn of_script(layout: &Layout<'_>, is_meant: impl Fn(&Stack) -> bool) -> Option<UnitId> {
-    layout.all().find_map(|(id, unit)| match unit.kind {
-        Kind::Stack { definition, .. } if definition.kind == StackKind::Stack && is_meant(definition) => Some(id),
+fn of_script<'l>(layout: &'l Layout<'l>) -> impl Iterator<Item = (UnitId, &'l Stack)> {
+    layout.all().filter_map(|(id, unit)| match unit.kind {
+        Kind::Stack { definition, .. } if definition.kind == StackKind::Stack => Some((id, definition)),
         _ => None,
     })
+}
+
+fn memory_of(layout: &Layout<'_>, unit: UnitId) -> Memory {
+    (layout.size(unit), layout.bytes(unit).map(|bytes| bytes.start))
 }

@@ -8,12 +8,19 @@ use c166_lsl::{Destination, Placement};
 use c166_resolve::SectionId;
 use hashbrown::HashMap;
 
-use crate::code::Texts;
-use crate::entries::{Entry, EntryKind};
-use crate::sites::{Block, Site, Sites};
+use crate::sites::{Block, Site};
+use crate::text::Texts;
 
 /// Where the cores look for their vectors after a reset: the classic ones, and the later ones with flash.
 const RESET_ADDRESSES: [u32; 2] = [0, 0xC0_0000];
+
+/// A vector that has a handler.
+pub struct Handled {
+    pub vector: u32,
+    /// The first instruction that counts: that of a vector which does more than jump, or else `handler`.
+    pub start: Site,
+    pub handler: Site,
+}
 
 struct Table {
     address: u32,
@@ -23,8 +30,8 @@ struct Table {
     is_declared: bool,
 }
 
-/// One for each vector that has a handler, by rising number.
-pub fn entries(texts: &mut Texts<'_>) -> Vec<Entry> {
+/// By rising number.
+pub fn entries(texts: &Texts<'_>) -> Vec<Handled> {
     let layout = texts.sites.layout;
     let (tables, mut entries, mut first_with_bytes) = (tables(texts), Vec::new(), HashMap::new());
     for (id, unit) in layout.units.all.with_ids() {
@@ -48,7 +55,7 @@ pub fn entries(texts: &mut Texts<'_>) -> Vec<Entry> {
             _ => {}
         }
     }
-    entries.sort_by_key(Entry::vector);
+    entries.sort_by_key(|entry| entry.vector);
     entries
 }
 
@@ -62,7 +69,7 @@ impl Table {
 
 /// Those of the script. Without any, the CPU's 128 vectors may lie at a reset address, or at the start of a segment
 /// that begins with a jump to the start symbol.
-fn tables(texts: &mut Texts<'_>) -> Vec<Table> {
+fn tables(texts: &Texts<'_>) -> Vec<Table> {
     let (sites, setup) = (texts.sites, &texts.sites.layout.script().setup);
     if !setup.vector_tables.is_empty() {
         let declared = |table: &c166_lsl::VectorTable| Table {
@@ -100,44 +107,34 @@ fn names_address(placement: &Placement) -> bool {
     matches!(placement.place, Destination::Address(_))
 }
 
-pub fn handler_of(sites: &Sites<'_>, vector: &Vector<'_>) -> Option<Site> {
-    match vector.jump {
-        Jump::Claimed(global) => sites.of(sites.layout.bindings().global(global)),
-        Jump::Named(name) => sites.named(name),
-        Jump::Section(section) => Some(Site::Inside(Block::Section(section), 0)),
-        Jump::Loop(_) | Jump::Bytes(_) => None,
-    }
-}
-
-fn made_vector(texts: &mut Texts<'_>, unit: UnitId, vector: &Vector<'_>) -> Option<Entry> {
-    let handler = handler_of(texts.sites, vector)?;
+fn made_vector(texts: &Texts<'_>, unit: UnitId, vector: &Vector<'_>) -> Option<Handled> {
+    let handler = texts.sites.handler_of(vector)?;
     let copy = Block::Vector(unit);
     let does_more = texts.of(copy).is_some() && texts.jump_at(copy, 0) != Some(handler);
     let start = if does_more { Site::Inside(copy, 0) } else { handler };
-    let is_shared = matches!(vector.jump, Jump::Named(_));
-    Some(Entry { is_shared, ..Entry::new(EntryKind::Handler(vector.id), start, handler) })
+    Some(Handled { vector: vector.id, start, handler })
 }
 
 /// The script gives its bytes. Where they are no jump they are the handler, for which `first` with the same bytes stands.
 /// Bytes that neither jump, call nor return only fill an unused vector.
-fn vector_of_bytes(texts: &mut Texts<'_>, unit: UnitId, first: UnitId, vector: &Vector<'_>) -> Option<Entry> {
+fn vector_of_bytes(texts: &Texts<'_>, unit: UnitId, first: UnitId, vector: &Vector<'_>) -> Option<Handled> {
     let block = Block::Vector(unit);
     let jump = texts.jump_at(block, 0);
     if !texts.changes_flow(block) || jump == Some(Site::Inside(block, 0)) {
         return None;
     }
     let handler = jump.unwrap_or(Site::Inside(Block::Vector(first), 0));
-    Some(Entry { is_shared: true, ..Entry::new(EntryKind::Handler(vector.id), handler, handler) })
+    Some(Handled { vector: vector.id, start: handler, handler })
 }
 
 /// A section can lie in the vector table itself: a small handler, or a row of jumps.
 fn vectors_in_section(
-    texts: &mut Texts<'_>,
+    texts: &Texts<'_>,
     table: &Table,
     section: SectionId,
     unit: &Unit<'_>,
     extent: &Range<u32>,
-) -> Vec<Entry> {
+) -> Vec<Handled> {
     let (block, mut entries) = (Block::Section(section), Vec::new());
     // Any other section may hold constants or ordinary functions, so only what looks like a handler counts.
     let holds_only_handlers =
@@ -155,8 +152,7 @@ fn vectors_in_section(
         // One that jumps to itself waits for the watchdog, as an empty vector does.
         if is_handler && jump != Some(site) {
             let handler = jump.unwrap_or(site);
-            let is_shared = jump.is_some() && unit.size > table.vector_size;
-            entries.push(Entry { is_shared, ..Entry::new(EntryKind::Handler(id), handler, handler) });
+            entries.push(Handled { vector: id, start: handler, handler });
         }
         let is_constant = is_free && !is_handler && !unit.is_executable();
         is_free = is_constant || texts.ends_flow(block, offsets);

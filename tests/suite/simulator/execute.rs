@@ -1,6 +1,6 @@
 //! The instructions. Of the flags, only Z and C are kept.
 
-use super::{Cpu, Window};
+use super::{Cpu, SP, Window};
 
 const ADD: u8 = 0;
 const ADDC: u8 = 1;
@@ -96,7 +96,7 @@ impl Cpu {
                     }
                 }
                 // TRAP
-                0x9B => self.enter_vector(u32::from(operand) / 2),
+                0x9B => self.trap(self.vector(u32::from(operand) / 2)),
                 // PUSH, POP, SCXT
                 0xEC => self.push(self.word(self.short_address(operand, 2))),
                 0xFC => {
@@ -114,10 +114,13 @@ impl Cpu {
                     self.jump_in_segment(offset);
                 }
                 0xDB => self.return_far(),
-                0xFB => {
-                    self.return_far();
-                    let flags = self.pop();
-                    (self.zero, self.carry) = (flags & 8 != 0, flags & 2 != 0);
+                0xFB => self.return_from_handler(),
+                // SHL by a constant
+                0x5C => self.store(self.register_address(m, 2), 2, self.register(m) << n),
+                // BFLDH
+                0x1A => {
+                    let ([bits, mask], word) = (self.fetch().to_le_bytes(), self.bit_word_address(operand));
+                    self.memory.write(word, 2, self.word(word) & !(u16::from(mask) << 8) | u16::from(bits) << 8);
                 }
                 // EXTS and EXTP, with a register or a number
                 0xDC | 0xD7 if n < 8 => {
@@ -147,6 +150,9 @@ impl Cpu {
         if operation != CMP {
             self.memory.write(destination, size, result);
         }
+        if destination == SP {
+            self.check_stack_pointer();
+        }
     }
 
     fn holds(&self, condition: u8) -> bool {
@@ -156,6 +162,7 @@ impl Cpu {
             0x3 => !self.zero,
             0x8 => self.carry,
             0x9 => !self.carry,
+            0xE => !self.carry && !self.zero,
             0xF => self.carry || self.zero,
             _ => panic!("condition {condition} is not simulated"),
         }

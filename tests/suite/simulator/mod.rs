@@ -22,6 +22,12 @@ const ZEROS: u32 = 0xFF1C;
 const ONES: u32 = 0xFF1E;
 const SFRS: Range<u32> = 0xFE00..0x1_0000;
 
+/// The two local register banks have no address. Here they lie beyond the 16 MiB.
+const LOCAL_BANKS: Range<u32> = 0x100_0000..0x100_0040;
+
+const OVERFLOW_TRAP: u32 = 4;
+const UNDERFLOW_TRAP: u32 = 6;
+const BANK: u16 = 0x0300;
 const INTERRUPTS_ENABLED: u16 = 1 << 11;
 const MAX_STEPS: u32 = 100_000;
 
@@ -31,6 +37,11 @@ pub struct Cpu {
     pub pc: u32,
     /// The XC16x core can space its vectors more widely than 4 bytes.
     pub vector_size: u32,
+    /// Whether it checks SP as the C167 does, and not as the XC16x.
+    pub is_classic: bool,
+    /// How often it has taken the trap for a stack overflow or underflow.
+    pub stack_traps: u32,
+    pending_trap: Option<u32>,
     zero: bool,
     carry: bool,
     /// What EXTS or EXTP has put in force.
@@ -47,12 +58,24 @@ struct Window {
 impl Cpu {
     /// Just after a reset, except that DPP0 to DPP2 point at nothing, so that start-up code must set them.
     pub fn new(program: &Linked, ram: &[Range<u32>], reset_address: u32) -> Self {
-        let mut memory = Memory::new(program.image.clone(), ram.iter().cloned().chain([SFRS]));
+        let mut memory = Memory::new(program.image.clone(), ram.iter().cloned().chain([SFRS, LOCAL_BANKS]));
         SFRS.step_by(2).for_each(|address| memory.write(address, 2, 0));
         let pages = (DPP0..).step_by(2).zip([0x3FF, 0x3FF, 0x3FF, 3]);
-        pages.chain([(ZEROS, 0), (ONES, 0xFFFF)]).for_each(|(address, value)| memory.write(address, 2, value));
+        for (address, value) in pages.chain([(ZEROS, 0), (ONES, 0xFFFF), (STKOV, 0xFA00), (STKUN, 0xFC00)]) {
+            memory.write(address, 2, value);
+        }
         memory.stores.clear();
-        Self { memory, pc: reset_address, vector_size: 4, zero: false, carry: false, window: None }
+        Self {
+            memory,
+            pc: reset_address,
+            vector_size: 4,
+            is_classic: false,
+            stack_traps: 0,
+            pending_trap: None,
+            zero: false,
+            carry: false,
+            window: None,
+        }
     }
 
     pub fn word(&self, address: u32) -> u16 {
@@ -72,19 +95,45 @@ impl Cpu {
     pub fn run_to(&mut self, address: u32) {
         let arrived = (0..MAX_STEPS).any(|_| {
             self.step();
+            assert_eq!(self.stack_traps, 0, "a stack trap is taken");
             self.pc == address
         });
         assert!(arrived, "{address:#x} is not reached; the program is at {:#x}", self.pc);
     }
 
     pub fn interrupt(&mut self, number: u32) {
-        assert!(self.word(PSW) & INTERRUPTS_ENABLED != 0 && self.window.is_none(), "interrupts are off");
-        self.enter_vector(number);
+        self.fast_interrupt(self.vector(number));
     }
 
-    fn enter_vector(&mut self, number: u32) {
-        self.push(u16::from(self.zero) << 3 | u16::from(self.carry) << 1);
-        self.call((u32::from(self.word(VECSEG)) << 16) + self.vector_size * number);
+    /// One that needs no vector.
+    pub fn fast_interrupt(&mut self, handler: u32) {
+        assert!(self.word(PSW) & INTERRUPTS_ENABLED != 0 && self.window.is_none(), "interrupts are off");
+        self.enter_handler(handler);
+        self.take_pending_trap();
+    }
+
+    fn vector(&self, number: u32) -> u32 {
+        (u32::from(self.word(VECSEG)) << 16) + self.vector_size * number
+    }
+
+    /// The hardware starts a handler in the global register bank.
+    fn enter_handler(&mut self, handler: u32) {
+        self.trap(handler);
+        self.memory.write(PSW, 2, self.word(PSW) & !BANK);
+    }
+
+    /// The TRAP instruction leaves the bank as it is.
+    fn trap(&mut self, handler: u32) {
+        let status = self.word(PSW);
+        self.push(status & !0xF | u16::from(self.zero) << 3 | u16::from(self.carry) << 1);
+        self.call(handler);
+    }
+
+    fn return_from_handler(&mut self) {
+        self.return_far();
+        let status = self.pop();
+        self.memory.write(PSW, 2, status & !0xF);
+        (self.zero, self.carry) = (status & 8 != 0, status & 2 != 0);
     }
 
     pub fn step(&mut self) {
@@ -94,6 +143,35 @@ impl Cpu {
             let instructions_left = window.instructions_left - 1;
             self.window = (instructions_left > 0).then_some(Window { instructions_left, ..window });
         }
+        self.take_pending_trap();
+    }
+
+    /// A stack trap waits for the end of the instruction, and of an EXT sequence.
+    fn take_pending_trap(&mut self) {
+        if let (Some(number), None) = (self.pending_trap, self.window) {
+            self.stack_traps += 1;
+            self.enter_handler(self.vector(number));
+            self.pending_trap = None;
+        }
+    }
+
+    /// The classic cores compare SP after each push, pop, addition and subtraction.
+    fn check_stack_pointer(&mut self) {
+        if self.is_classic && self.word(SP) < self.word(STKOV) {
+            self.pending_trap = Some(OVERFLOW_TRAP);
+        } else if self.is_classic && self.word(SP) > self.word(STKUN) {
+            self.pending_trap = Some(UNDERFLOW_TRAP);
+        }
+    }
+
+    /// The later ones compare it only before a push or a pop, and only for equality.
+    fn move_stack_pointer(&mut self, bytes: i16) {
+        let (limit, trap) = if bytes < 0 { (STKOV, OVERFLOW_TRAP) } else { (STKUN, UNDERFLOW_TRAP) };
+        if !self.is_classic && self.word(SP) == self.word(limit) & !1 {
+            self.pending_trap = Some(trap);
+        }
+        self.memory.write(SP, 2, self.word(SP).wrapping_add_signed(bytes));
+        self.check_stack_pointer();
     }
 
     fn fetch(&mut self) -> u16 {
@@ -122,23 +200,26 @@ impl Cpu {
     }
 
     fn push(&mut self, value: u16) {
-        self.memory.write(SP, 2, self.word(SP).wrapping_sub(2));
+        self.move_stack_pointer(-2);
         self.memory.write(self.top_of_stack(), 2, value);
     }
 
     fn pop(&mut self) -> u16 {
         let value = self.word(self.top_of_stack());
-        self.memory.write(SP, 2, self.word(SP) + 2);
+        self.move_stack_pointer(2);
         value
     }
 
     fn top_of_stack(&self) -> u32 {
-        assert!((self.word(STKOV)..self.word(STKUN)).contains(&self.word(SP)), "stack trap at {:#x}", self.pc);
         u32::from(self.word(SPSEG)) << 16 | u32::from(self.word(SP))
     }
 
     fn register_address(&self, number: u8, size: u32) -> u32 {
-        u32::from(self.word(CP)) + u32::from(number) * size
+        let bank = match (self.word(PSW) & BANK) >> 8 {
+            local @ 2.. => LOCAL_BANKS.start + 32 * u32::from(local - 2),
+            _ => self.word(CP).into(),
+        };
+        bank + u32::from(number) * size
     }
 
     /// A `reg` operand: an SFR or a general register.

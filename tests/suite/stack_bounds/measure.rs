@@ -1,19 +1,25 @@
 //! Plays the kernel and the interrupt controller, so as to drive one stack as deep as it can get.
 
+use std::cmp::Reverse;
 use std::ops::Range;
 
-use super::program::{ARRAY_SIZE, Handler, Program, Task, VECTOR_SIZE};
+use super::program::{Handler, Program, Task};
 use crate::harness::Linked;
-use crate::simulator::{Cpu, DPP0, SP, SPSEG};
+use crate::simulator::{Cpu, DPP0, PSW, SP, SPSEG};
 
-const RESET_ADDRESS: u32 = 0xC0_0000;
-const MOST_STEPS: usize = 200_000;
+const MOST_STEPS: usize = 400_000;
+/// Each interrupt that is taken raises the CPU's level, which is 0 to 15.
+const LEVELS: usize = 15;
 
 pub struct Bench<'p> {
     program: &'p Program,
     linked: Linked,
     cpu: Cpu,
 }
+
+/// The CPU has taken a stack trap, which ends all runs.
+#[derive(Debug, PartialEq)]
+pub struct Trapped;
 
 /// A way to set code going.
 #[derive(Clone, Copy)]
@@ -26,76 +32,91 @@ enum Start<'p> {
     Interrupt(&'p Handler),
 }
 
+/// The greatest depth of a stack in one run, and after how many steps it is first reached.
+#[derive(Clone, Copy)]
+struct Deepest {
+    depth: u32,
+    steps: usize,
+}
+
 impl<'p> Bench<'p> {
     pub fn new(program: &'p Program, linked: Linked) -> Self {
-        // Only the top of a large stack is simulated. A store below that fails the test.
+        // Only the top of a large stack is simulated, and the bytes that a trap needs below a small one.
         let in_ram = linked.sections.iter().filter(|section| section.content.is_none());
-        let ram: Vec<_> =
-            in_ram.map(|it| it.address + it.size.saturating_sub(ARRAY_SIZE)..it.address + it.size).collect();
+        let ram: Vec<_> = in_ram
+            .map(|it| it.address + it.size.saturating_sub(2 * program.stack_size()) - 16..it.address + it.size)
+            .collect();
         let mut cpu = Cpu::new(&linked, &ram, linked.symbols["__cstart"]);
-        cpu.vector_size = VECTOR_SIZE;
-        cpu.run_to(linked.symbols["halt"]);
+        (cpu.vector_size, cpu.is_classic) = (program.vector_size(), program.is_classic);
         Self { program, linked, cpu }
     }
 
     /// The most bytes of a stack or an array that any run uses.
-    pub fn worst_depth(&mut self, name: &str) -> u32 {
+    pub fn worst_depth(&mut self, name: &str) -> Result<u32, Trapped> {
         let (program, stack) = (self.program, self.extent(name));
-        let switching = program.handlers.iter().filter(|handler| handler.stack.is_some()).map(Start::Alone);
-        let bottoms = [Start::Reset].into_iter().chain(program.tasks.iter().map(Start::Task)).chain(switching);
-        bottoms.filter_map(|bottom| self.pile_up(bottom, &stack)).max().unwrap_or(0)
+        let switching = program.handlers.iter().filter(|handler| handler.switches).map(Start::Alone);
+        let mut worst = 0;
+        for bottom in [Start::Reset].into_iter().chain(program.tasks.iter().map(Start::Task)).chain(switching) {
+            worst = worst.max(self.pile_up(bottom, &stack)?);
+        }
+        Ok(worst)
     }
 
-    /// Stops `bottom` at its deepest, and so one handler of each level on top of the other.
-    fn pile_up(&mut self, bottom: Start<'p>, stack: &Range<u32>) -> Option<u32> {
-        let (mut depth, steps) = self.deepest(bottom, stack)?;
-        self.stop_after(bottom, steps);
-        let handlers = &self.program.handlers;
-        let mut active = Vec::new();
-        if let Start::Alone(handler) = bottom {
-            active.push(handler.group());
+    /// Stops `bottom` at its deepest, and so one handler of each level on top of the other, the costliest first.
+    fn pile_up(&mut self, bottom: Start<'p>, stack: &Range<u32>) -> Result<u32, Trapped> {
+        let Some(mut top) = self.deepest(bottom, stack)? else { return Ok(0) };
+        self.stop_after(bottom, top.steps)?;
+        let mut active: Vec<&Handler> = if let Start::Alone(handler) = bottom { vec![handler] } else { Vec::new() };
+        let mut costs = Vec::new();
+        for handler in self.program.handlers.iter().filter(|it| !active.iter().any(|other| other.excludes(it))) {
+            costs.push((self.deepest(Start::Interrupt(handler), stack)?.map(|it| it.depth), handler));
         }
-        for group in handlers.iter().map(Handler::group) {
-            if active.contains(&group) {
-                continue;
-            }
-            active.push(group);
-            let members = handlers.iter().filter(|handler| handler.group() == group);
-            let tried = members.filter_map(|handler| Some((self.deepest(Start::Interrupt(handler), stack)?, handler)));
-            let ((deeper, steps), handler) = tried.max_by_key(|&((depth, _), _)| depth)?;
-            if deeper > depth {
-                self.stop_after(Start::Interrupt(handler), steps);
-                depth = deeper;
+        costs.sort_by_key(|&(depth, _)| Reverse(depth));
+        for (_, handler) in costs {
+            let has_level = handler.is_trap() || active.iter().filter(|it| !it.is_trap()).count() < LEVELS;
+            if has_level
+                && !active.iter().any(|other| other.excludes(handler))
+                && let Some(deeper) = self.deepest(Start::Interrupt(handler), stack)?.filter(|it| it.depth > top.depth)
+            {
+                self.stop_after(Start::Interrupt(handler), deeper.steps)?;
+                active.push(handler);
+                top = deeper;
             }
         }
-        Some(depth)
+        Ok(top.depth)
     }
 
-    /// Runs to the end. Gives the greatest depth of `stack`, and after how many steps it is first reached.
-    fn deepest(&mut self, start: Start<'p>, stack: &Range<u32>) -> Option<(u32, usize)> {
-        let is_at_end = self.begin(start);
-        let mut deepest = None;
+    /// Runs to the end. `None` if no pointer is ever in `stack`.
+    fn deepest(&mut self, start: Start<'p>, stack: &Range<u32>) -> Result<Option<Deepest>, Trapped> {
+        let end = self.begin(start);
+        let mut deepest: Option<Deepest> = None;
         for steps in 0..MOST_STEPS {
-            if let Some(depth) = self.depth(stack).filter(|&depth| deepest.is_none_or(|(most, _)| depth > most)) {
-                deepest = Some((depth, steps));
+            if let Some(depth) = self.depth(stack).filter(|&depth| deepest.is_none_or(|most| depth > most.depth)) {
+                deepest = Some(Deepest { depth, steps });
             }
-            if is_at_end(&self.cpu) {
-                return deepest;
+            if (self.cpu.pc, self.cpu.word(SP)) == end {
+                self.cpu.memory.stores.clear();
+                return Ok(deepest);
             }
-            self.cpu.step();
+            self.step()?;
         }
         panic!("the program does not end");
     }
 
-    fn stop_after(&mut self, start: Start<'p>, steps: usize) {
-        _ = self.begin(start);
-        for _ in 0..steps {
-            self.cpu.step();
-        }
+    fn stop_after(&mut self, start: Start<'p>, steps: usize) -> Result<(), Trapped> {
+        self.begin(start);
+        (0..steps).try_for_each(|_| self.step())
     }
 
-    /// Returns a test of whether the code that was started has ended.
-    fn begin(&mut self, start: Start<'p>) -> impl Fn(&Cpu) -> bool + use<> {
+    fn step(&mut self) -> Result<(), Trapped> {
+        if self.cpu.stack_traps == 0 {
+            self.cpu.step();
+        }
+        if self.cpu.stack_traps == 0 { Ok(()) } else { Err(Trapped) }
+    }
+
+    /// Returns the place and the SP at which the code that was started has ended.
+    fn begin(&mut self, start: Start<'p>) -> (u32, u16) {
         match start {
             Start::Reset | Start::Alone(_) => self.set_pointers("system_stack", "user_stack"),
             Start::Task(task) => self.set_pointers(task.system_stack(), task.user_stack()),
@@ -103,15 +124,23 @@ impl<'p> Bench<'p> {
         }
         let end = (self.cpu.pc, self.cpu.word(SP));
         match start {
-            Start::Reset => self.cpu.pc = RESET_ADDRESS,
+            Start::Reset => self.cpu.pc = self.program.reset_address(),
             Start::Task(task) => self.cpu.call(self.linked.symbols[&task.name]),
-            Start::Alone(handler) | Start::Interrupt(handler) => self.cpu.interrupt(handler.vector),
+            Start::Alone(handler) | Start::Interrupt(handler) => match handler.vector {
+                Some(vector) => self.cpu.interrupt(vector),
+                None => self.cpu.fast_interrupt(self.linked.symbols[&handler.name]),
+            },
         }
-        move |cpu| (cpu.pc, cpu.word(SP)) == end
+        end
     }
 
-    /// Empties two stacks and waits on them.
+    /// Empties two stacks and waits on them, with all else as the start-up code sets it.
     fn set_pointers(&mut self, system: &str, user: &str) {
+        self.cpu.memory.write(PSW, 2, 1 << 11);
+        self.cpu.pc = self.linked.symbols["__cstart"];
+        while self.cpu.pc != self.linked.symbols["ready"] {
+            self.cpu.step();
+        }
         let (system_top, last_user_byte) = (self.extent(system).end, self.extent(user).end - 1);
         self.cpu.memory.write(SPSEG, 2, ((system_top - 1) >> 16) as u16);
         self.cpu.memory.write(SP, 2, system_top as u16);
@@ -128,9 +157,11 @@ impl<'p> Bench<'p> {
     }
 
     fn extent(&self, name: &str) -> Range<u32> {
-        match self.linked.sections_named(name).next() {
-            Some(section) => section.address..section.address + section.size,
-            None => self.linked.symbols[name]..self.linked.symbols[name] + ARRAY_SIZE,
+        if let Some(section) = self.linked.sections_named(name).next() {
+            return section.address..section.address + section.size;
         }
+        let array = self.program.tasks.iter().flat_map(|task| &task.stacks).find(|array| array.name == name).unwrap();
+        let start = self.linked.symbols[&array.symbol] + array.offset;
+        start..start + array.size
     }
 }

@@ -5,8 +5,8 @@ use super::{Block, Part, Table};
 use crate::{Basis, STACK_NAMES, StackUse};
 
 const BOUNDS_NOTE: &str = "A bound is the worst path from the reset or from a task, plus that of the costliest handler \
-    of each interrupt level. A handler without a level counts alone. A lower bound may be exceeded, for the reasons \
-    listed.";
+    of each interrupt level. A handler without a level counts alone. At most 15 handlers count, plus the traps. A \
+    lower bound may be exceeded, for the reasons listed.";
 const FIGURES_NOTE: &str = "The figures and calls of all other functions come from their call records.";
 
 pub(super) fn part(stack: &StackUse<'_>) -> Option<Part> {
@@ -14,12 +14,14 @@ pub(super) fn part(stack: &StackUse<'_>) -> Option<Part> {
     let with_note =
         |title, table, note| Block::Part(Part { title, blocks: vec![Block::Table(table), Block::Note(note)] });
     let mut blocks = vec![with_note("Bounds in bytes", bounds(stack), BOUNDS_NOTE)];
+    blocks.extend(Block::unless_empty("Stacks with less room than size", rooms(stack)));
     blocks.extend(Block::unless_empty("What the bounds add up", shares(stack)));
     blocks.extend(Block::unless_empty("Interrupt levels", levels(stack)));
     blocks.push(Block::sub_part("Worst paths", paths(stack)));
     blocks.push(with_note("Figures from code and options", figures(stack), FIGURES_NOTE));
     blocks.extend(Block::unless_empty("Calls that no record declares", added_calls(stack)));
-    blocks.extend(Block::unless_empty("Why there may be more", doubts(stack)));
+    blocks.extend(Block::unless_empty("Why there may be more", unknowns(stack)));
+    blocks.extend(Block::unless_empty("Functions whose addresses are taken", addresses_taken(stack)));
     Some(Part { title: "Stack Bounds", blocks })
 }
 
@@ -39,6 +41,14 @@ fn bounds(stack: &StackUse<'_>) -> Table {
     for checked in &stack.stacks {
         table.cell(&checked.name).put_decimal(checked.bound).end();
         number_or_dash(&mut table, checked.size).cell(quality(checked.lower_bound));
+    }
+    table
+}
+
+fn rooms(stack: &StackUse<'_>) -> Table {
+    let mut table = Table::new(&[left("Stack"), right("Room")], 0);
+    for checked in stack.stacks.iter().filter(|checked| checked.room != checked.size) {
+        number_or_dash(table.cell(&checked.name), checked.room);
     }
     table
 }
@@ -71,7 +81,7 @@ fn paths(stack: &StackUse<'_>) -> Table {
         for (kind, path) in entry.worst.iter().enumerate() {
             let name = entry.runs_on[kind].map_or(STACK_NAMES[kind], |index| &stack.stacks[index as usize].name);
             table.cell(&stack.entry_name(index)).cell(name).put_decimal(path.bytes).end();
-            table.cell(quality(!entry.doubts.is_empty()));
+            table.cell(quality(!entry.unknowns.is_empty()));
             table.put_list(&path.steps, " > ", |table, &(function, _)| table.put_all(label(function))).end();
         }
     }
@@ -108,10 +118,23 @@ fn added_calls(stack: &StackUse<'_>) -> Table {
     table
 }
 
-fn doubts(stack: &StackUse<'_>) -> Table {
+fn unknowns(stack: &StackUse<'_>) -> Table {
     let mut table = Table::new(&[left("Reason")], 0);
-    for doubt in stack.doubts() {
-        table.cell(&stack.describe(doubt, ""));
+    for unknown in stack.unknowns() {
+        let [before, after] = unknown.cause.in_words();
+        table.put(before).put_all(stack.functions[unknown.function as usize].label()).put(after);
+        if let Some(address) = unknown.address {
+            table.put(" at ").put_hex(address.into(), 6);
+        }
+        table.end();
+    }
+    table
+}
+
+fn addresses_taken(stack: &StackUse<'_>) -> Table {
+    let mut table = Table::new(&["Function", "Reached"].map(left), 0);
+    for function in stack.functions.iter().filter(|function| function.address_taken) {
+        table.put_all(function.label()).end().cell(if function.counted.is_some() { "yes" } else { "no" });
     }
     table
 }

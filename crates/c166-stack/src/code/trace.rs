@@ -1,425 +1,213 @@
-//! Follows every path through one function, with the depth of both stacks.
+//! Follows every path through one function. `jumps`, `calls` and `returns` say where each goes on.
 
 use std::ops::Range;
-use std::rc::Rc;
 
-use c166_isa::{Extension, Flow, Goal, Operand, Sequence, decode};
-use c166_report::{Obstacle, PerStack};
-use hashbrown::HashMap;
+use c166_report::Cause;
 
-use super::decoder::{Decoded, harmless_size};
-use super::effect::{Change, Effect, grown};
-use super::text::{JumpTable, Text};
-use super::{Call, Exit, Reader, Reading};
-use crate::entries::EntryKind;
+use super::context::Context;
+use super::labels::Labels;
+use super::machine::Machine;
+use super::pointer::Pointer;
+use super::reading::{Callee, Exit, Outcome, Reading, Via};
+use super::state::{State, Values};
+use super::step::{Action, Step};
+use super::switches::Switcher;
+use crate::figures::{INTERRUPT_FRAME, KINDS};
 use crate::sites::Site;
-use crate::{Bytes, INTERRUPT_FRAME, SYSTEM, USER};
+use crate::starts::Start;
+use crate::text::Text;
 
-/// No stack is deeper than the memory is large.
-const MOST_DEPTH: i64 = 1 << 24;
+/// Loops are followed several times, and code that several functions run into is followed for each. These limits keep
+/// that linear: so many steps for each byte of a function, and a share of the steps for its section.
+const STEPS_FOR_EACH_BYTE: usize = 32;
+const LEAST_STEPS_FOR_A_SECTION: usize = 1 << 16;
 
-/// The trace cannot go on before this function has been read.
-pub struct Unread(pub u32);
+/// How a callee returns, if that is known yet. Otherwise it is trusted to leave all as it found it.
+pub type Outcomes<'o> = &'o dyn Fn(Site) -> Option<Outcome>;
 
-/// All paths to one instruction must agree on this.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-struct State {
-    depth: Bytes,
-    /// The depths and the phase just after R15 was pushed, while it is on the system stack.
-    saved_r15: Option<(Bytes, Phase)>,
-}
-
-/// Where a path stands in a handler that switches to a user stack of its own. All other code stays `Before`.
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-enum Phase {
-    #[default]
-    Before,
-    Switched,
-    /// R15 has been loaded once more, so it may point into the stack of the interrupted code again.
-    After,
-}
-
-/// How far one path has come.
-#[derive(Clone, Copy)]
-struct Cursor {
-    site: Site,
-    state: State,
-    phase: Phase,
-    sequence: Sequence,
-    /// The address of the instruction that led here.
-    came_from: u32,
-    /// If that was the one before: what was in force for it.
-    previous: Option<Extension>,
-    is_after_call: bool,
-}
-
-impl Cursor {
-    /// A call or a jump by the instruction that led here.
-    fn call(&self, callee: Option<u32>, pushed: i64) -> Call {
-        let is_switched = self.phase == Phase::Switched;
-        Call { callee, address: self.came_from, before: self.state.depth, pushed, is_switched }
-    }
-}
-
-pub struct Trace<'i> {
-    function: u32,
-    text: Rc<Text<'i>>,
+pub struct Trace<'t> {
+    pub(super) context: &'t Context<'t>,
+    pub(super) outcomes: Outcomes<'t>,
+    labels: &'t mut Labels,
+    pub(super) site: Site,
+    pub(super) text: &'t Text,
+    /// Those of all functions in `text`.
+    starts: &'t [Start],
     /// From its first instruction up to that of the next function.
     body: Range<u32>,
-    is_described: bool,
-    is_reset: bool,
-    /// Whether an option says that it switches to another user stack.
-    may_switch: bool,
-    /// The address of an instruction that sets a pointer into its usual stack, as start-up code does.
-    restart: Option<u32>,
-    /// The lowest depth below zero from which the system stack has grown again. What lay above it is overwritten.
-    refilled_from: Option<i64>,
-    /// The ways out of the function, each as the jump that it is if the return address has been replaced.
-    ways_out: Vec<Call>,
-    pending: Vec<Cursor>,
-    /// By offset and phase.
-    seen: HashMap<(u32, Phase), State>,
-    reading: Reading,
+    pub(super) is_described: bool,
+    /// That of the instruction at hand.
+    pub(super) address: u32,
+    pub steps_left: usize,
+    /// If only the values that the function returns are of interest: those at each return.
+    pub(super) returned: Option<Vec<Values>>,
+    pub(super) reading: Reading,
 }
 
-impl<'i> Trace<'i> {
-    /// `None` if the function has no code.
-    pub fn new(reader: &mut Reader<'i, '_>, function: u32) -> Option<Self> {
-        let site @ Site::Inside(block, offset) = reader.functions[function].site else { return None };
-        let text = reader.texts.of(block)?;
-        let end = match reader.starts.get(reader.starts.partition_point(|&start| start <= site)) {
-            Some(&Site::Inside(other, next)) if other == block => next,
-            _ => u32::MAX,
-        };
-        let entries = || reader.entries.at(site);
-        let came_from = text.address.wrapping_add(offset);
-        let (state, phase, sequence) = Default::default();
+impl<'t> Trace<'t> {
+    /// `None` if there is no code at `site`.
+    pub fn new(context: &'t Context<'t>, site: Site, outcomes: Outcomes<'t>, labels: &'t mut Labels) -> Option<Self> {
+        let Site::Inside(block, offset) = site else { return None };
+        let (text, starts) = (context.texts.of(block)?, context.starts.in_block(block));
+        let size = text.bytes.len();
+        labels.reset(size);
+        let body = offset..next_start(starts, offset);
+        let own_size = (body.end as usize).min(size).saturating_sub(offset as usize);
+        let shared_steps = (LEAST_STEPS_FOR_A_SECTION + STEPS_FOR_EACH_BYTE * size) / starts.len().max(1);
+        let address = text.address.wrapping_add(offset);
         Some(Self {
-            function,
+            context,
+            outcomes,
+            labels,
+            site,
             text,
-            body: offset..end,
-            is_described: reader.functions[function].is_described(),
-            is_reset: entries().any(|entry| entry.kind == EntryKind::Reset),
-            may_switch: entries().next().is_some() && entries().all(|entry| entry.switches_stack()),
-            refilled_from: None,
-            ways_out: Vec::new(),
-            restart: None,
-            pending: vec![Cursor { site, state, phase, sequence, came_from, previous: None, is_after_call: false }],
-            seen: HashMap::new(),
-            reading: Reading { is_plain_throughout: true, ..Reading::default() },
+            starts,
+            body,
+            is_described: start_at(starts, offset).is_some_and(|start| start.is_described),
+            address,
+            steps_left: STEPS_FOR_EACH_BYTE * own_size + shared_steps,
+            returned: None,
+            reading: Reading::new(address),
         })
     }
 
-    pub fn resume(&mut self, reader: &mut Reader<'i, '_>) -> Result<(), Unread> {
-        while let Some(mut cursor) = self.pending.pop() {
-            loop {
-                match self.step(reader, &mut cursor) {
-                    Ok(true) => {}
-                    Ok(false) => break,
-                    Err(unread) => {
-                        self.pending.push(cursor);
-                        return Err(unread);
-                    }
-                }
-            }
-        }
-        Ok(())
-    }
-
-    pub fn finish(mut self) -> (u32, Reading) {
-        let popped = self.reading.exit.and_then(|exit| exit.popped);
-        if let Some(address) = self.restart.filter(|_| popped.is_some() && !self.is_reset) {
-            self.note(Obstacle::OtherStack, address);
-        }
+    /// Gives the number of steps that it took too.
+    pub fn read(mut self) -> (Reading, usize) {
+        let steps = self.steps_left;
+        self.follow(State::at_entry());
         let mut reading = self.reading;
-        for way_out in self.ways_out {
-            if self.refilled_from.is_some_and(|lowest| lowest < way_out.before[SYSTEM]) {
-                reading.calls.push(way_out);
-                reading.is_plain_throughout = false;
-            }
-        }
-        if !reading.obstacles.is_empty() || reading.ends_with_call {
-            reading.exit = Some(Exit { popped, left: Bytes::default() });
-            reading.is_plain_throughout = false;
-        }
-        (self.function, reading)
-    }
-
-    /// Takes one instruction, and says whether the path goes on. After an error nothing has changed.
-    fn step(&mut self, reader: &mut Reader<'i, '_>, cursor: &mut Cursor) -> Result<bool, Unread> {
-        let Some(offset) = self.own_offset(reader, cursor) else {
-            self.jump_out(reader, cursor)?;
-            return Ok(false);
-        };
-        let address = self.text.address.wrapping_add(offset);
-        if let Some(&earlier) = self.seen.get(&(offset, cursor.phase)) {
-            if earlier != cursor.state {
-                let first = self.reading.first_uneven_join.get_or_insert(address);
-                *first = address.min(*first);
-                self.note(Obstacle::UnevenDepth, cursor.came_from);
-            }
-            return Ok(false);
-        }
-        let bytes = self.text.bytes.get(offset as usize..).unwrap_or_default();
-        if bytes.is_empty() && cursor.is_after_call {
-            self.reading.ends_with_call = true;
-            return Ok(false);
-        }
-        reader.steps_left = reader.steps_left.saturating_sub(1);
-        let (obstacle, address) = match reader.decoder.decode(bytes) {
-            _ if reader.steps_left == 0 => (Obstacle::TooIntricate, address),
-            Decoded::Harmless(size) => {
-                self.seen.insert((offset, cursor.phase), cursor.state);
-                self.advance(cursor, offset, size);
-                self.skip_harmless(reader, cursor, offset + size);
-                return Ok(true);
-            }
-            Decoded::Matters(&effect) => return self.execute(reader, cursor, offset, &effect),
-            Decoded::Unknown if bytes.is_empty() => (Obstacle::RunsOff, cursor.came_from),
-            Decoded::Unknown => (Obstacle::Unreadable, address),
-        };
-        self.note(obstacle, address);
-        Ok(false)
-    }
-
-    /// Hurries over instructions that change nothing. Paths that join among them are compared at the next that does.
-    fn skip_harmless(&self, reader: &mut Reader<'_, '_>, cursor: &mut Cursor, mut offset: u32) {
-        while self.body.contains(&offset)
-            && let Some(size) = harmless_size(&self.text.bytes[offset as usize..])
+        // A loop is followed more than once.
+        reading.calls.sort_unstable();
+        reading.calls.dedup();
+        if let Some(Exit { user, .. }) = &mut reading.exit
+            && user.has_varied
         {
-            self.advance(cursor, offset, size);
-            offset += size;
-            reader.steps_left = reader.steps_left.saturating_sub(1);
-        }
-    }
-
-    /// `None` if the path has come to another function.
-    fn own_offset(&self, reader: &Reader<'_, '_>, cursor: &Cursor) -> Option<u32> {
-        let site @ Site::Inside(block, offset) = cursor.site else { return None };
-        // A label in inline assembly has the type of a function, but the records of the one around it cover it.
-        let is_inner_label = || {
-            let has_own_records = reader.functions.known(site).is_some_and(|id| reader.functions[id].is_described());
-            let is_run_into = cursor.previous.is_some() || self.seen.contains_key(&(offset, cursor.phase));
-            is_run_into && self.is_described && !has_own_records
-        };
-        let is_own = || self.body.contains(&offset) || reader.starts.binary_search(&site).is_err() || is_inner_label();
-        (block == self.text.block && is_own()).then_some(offset)
-    }
-
-    /// Moves on to the next instruction, and returns what was in force for this one.
-    fn advance(&self, cursor: &mut Cursor, offset: u32, size: u32) -> Extension {
-        let extension = cursor.sequence.skip();
-        cursor.site = Site::Inside(self.text.block, offset + size);
-        (cursor.came_from, cursor.previous, cursor.is_after_call) =
-            (self.text.address + offset, Some(extension), false);
-        extension
-    }
-
-    fn execute(
-        &mut self,
-        reader: &mut Reader<'i, '_>,
-        cursor: &mut Cursor,
-        offset: u32,
-        effect: &Effect,
-    ) -> Result<bool, Unread> {
-        let (address, size) = (self.text.address + offset, effect.instruction.size() as u32);
-        let target = effect.last_operand.and_then(|operand| effect.instruction.code_address(operand, address));
-        let target = target.map(|target| self.text.site_of(reader.texts.sites, target, offset..offset + size));
-        let callees = match effect.flow {
-            Flow::Call { .. } => target.as_slice(),
-            Flow::Trap(vector) => reader.entries.vectors.get(&u32::from(vector)).map_or(&[][..], Vec::as_slice),
-            _ => &[],
-        };
-        let mut exits = Vec::new();
-        for &site in callees {
-            let callee = reader.functions.at(site);
-            exits.push((callee, reader.exit_of(callee)?));
-        }
-
-        let arrival = *cursor;
-        // Where a JMPI goes depends on the way to it.
-        if !matches!(effect.flow, Flow::Jump { target: Goal::Register(_), .. }) {
-            self.seen.insert((offset, cursor.phase), cursor.state);
-        }
-        let extension = self.advance(cursor, offset, size);
-        cursor.sequence = effect.begins.unwrap_or(cursor.sequence);
-        self.move_pointers(reader, cursor, effect, extension);
-        Ok(match effect.flow {
-            Flow::Next => true,
-            Flow::Reset => false,
-            Flow::Return { popped } => {
-                self.return_from(cursor, popped.into());
-                false
+            match self.context.stated.about(self.site).left() {
+                Some(left) => *user = Pointer { depth: left, holds_more: false, has_varied: left > 0, ..*user },
+                // The unknown is this function's. Its callers need not have one too.
+                None if user.holds_more => *user = Pointer::default(),
+                None => user.has_varied = user.depth != 0,
             }
-            Flow::Jump { target: goal, conditional } => {
-                let JumpTable { targets, has_other_entries } = match goal {
-                    Goal::Address(_) => JumpTable { targets: Vec::from_iter(target), has_other_entries: false },
-                    Goal::Register(register) => self.jump_table(reader, &arrival, register),
-                };
-                if targets.is_empty() || has_other_entries {
-                    self.jump_through_pointer(cursor.call(None, 0), None);
+        }
+        (reading, steps - self.steps_left)
+    }
+
+    pub(super) fn follow(&mut self, state: State) {
+        self.walk(self.body.start, state);
+        while let Some((offset, state)) = self.labels.next_waiting() {
+            self.walk(offset, state);
+        }
+    }
+
+    /// Goes straight on from `offset`, up to a label or the end of the path.
+    fn walk(&mut self, mut offset: u32, mut state: State) {
+        let (state, end) = (&mut state, next_start(self.starts, offset));
+        let mut previous = None;
+        loop {
+            let Some(step) = self.fetch(offset, state) else { return };
+            let next = offset + step.size();
+            let extension = state.sequence.skip();
+            let (sites, text) = (self.context.sites, self.text);
+            Machine { cpu: self.switcher(state), sites, text, step, extension }.execute();
+            let goes_on = match step.shape.action {
+                Action::Jump { .. } => self.jump(step, previous, offset..next, state),
+                Action::Call { pushed } => self.call(step, pushed, offset..next, state),
+                Action::Trap => self.trap(step, next, state),
+                Action::Return { popped } => {
+                    self.reading.has_reti |= popped == INTERRUPT_FRAME;
+                    self.return_from(state, Some(popped));
+                    false
                 }
-                self.pending.extend(targets.into_iter().map(|site| Cursor { site, previous: None, ..*cursor }));
-                conditional
+                Action::Reset => false,
+                _ => true,
+            };
+            if !goes_on {
+                return;
             }
-            Flow::Call { conditional, pushed, .. } => self.call(reader, cursor, &exits, pushed.into(), conditional),
-            Flow::Trap(_) if exits.is_empty() => {
-                self.note(Obstacle::EmptyVector, address);
-                true
+            if next >= end || self.labels.has(next) {
+                return self.run_into(next, state);
             }
-            Flow::Trap(_) => self.call(reader, cursor, &exits, INTERRUPT_FRAME, false),
-        })
-    }
-
-    fn move_pointers(&mut self, reader: &Reader<'_, '_>, cursor: &mut Cursor, effect: &Effect, extension: Extension) {
-        let (state, phase, address) = (&mut cursor.state, &mut cursor.phase, cursor.came_from);
-        let before = state.depth;
-        state.depth[SYSTEM] += effect.pushed;
-        state.depth[USER] += effect.stepped;
-        if effect.saves_r15 {
-            state.saved_r15 = Some((state.depth, *phase));
-        }
-        match effect.on_pointer(extension, &reader.texts.sites.layout.script().target.dpp) {
-            None => {}
-            Some((kind, Change::Grow(bytes))) => state.depth[kind] = grown(state.depth[kind], bytes),
-            Some((_, Change::GrowByUnknown)) => self.note(Obstacle::VariableSize, address),
-            Some((USER, Change::Pop))
-                if let Some((saved, phase_then)) = state.saved_r15
-                    && saved[SYSTEM] == before[SYSTEM] =>
-            {
-                (state.depth[USER], *phase) = (saved[USER], phase_then);
-            }
-            Some((USER, _)) if self.may_switch => {
-                self.reading.switches_stack = true;
-                *phase = if *phase == Phase::Before { Phase::Switched } else { Phase::After };
-                if state.depth[USER] != 0 {
-                    self.note(Obstacle::OtherStack, address);
-                }
-            }
-            Some((kind, Change::Load(value))) if let Some(depth) = reader.stacks.depth_at(kind, value) => {
-                state.depth[kind] = depth;
-                self.restart.get_or_insert(address);
-            }
-            Some(_) => self.note(Obstacle::OtherStack, address),
-        }
-        state.saved_r15 = state.saved_r15.filter(|(saved, _)| saved[SYSTEM] <= state.depth[SYSTEM]);
-        if before[SYSTEM] < state.depth[SYSTEM].min(0) {
-            self.refilled_from = Some(self.refilled_from.unwrap_or(0).min(before[SYSTEM]));
-        }
-        let reached = grown(state.depth[USER], effect.reach).max(state.depth[USER]);
-        if reached > before[USER].max(0) && *phase != Phase::Switched {
-            self.reading.unswitched_use.get_or_insert(address);
-        }
-        self.reach(PerStack([state.depth[SYSTEM], reached]));
-    }
-
-    /// `callees` is empty for a call through a pointer. Says whether the path goes on.
-    fn call(
-        &mut self,
-        reader: &Reader<'_, '_>,
-        cursor: &mut Cursor,
-        callees: &[(u32, Option<Exit>)],
-        pushed: i64,
-        conditional: bool,
-    ) -> bool {
-        let call = cursor.call(None, pushed);
-        cursor.is_after_call = true;
-        if callees.is_empty() {
-            self.add_call(reader, call);
-            return true;
-        }
-        for &(callee, exit) in callees {
-            self.add_call(reader, Call { callee: Some(callee), ..call });
-            let Some(Exit { popped, left }) = exit else { continue };
-            let mut after = *cursor;
-            after.state.depth[SYSTEM] += pushed - popped.unwrap_or(pushed);
-            after.state.depth[USER] += left[USER];
-            // A callee that leaves the system stack changed does not return to this place.
-            if left[SYSTEM] != 0 || after.state.depth[USER].abs() > MOST_DEPTH {
-                self.note(Obstacle::UnevenDepth, call.address);
-                after = *cursor;
-            }
-            self.reach(after.state.depth);
-            self.pending.push(after);
-        }
-        conditional
-    }
-
-    /// The path has come to another function, which returns in its stead.
-    fn jump_out(&mut self, reader: &mut Reader<'_, '_>, cursor: &Cursor) -> Result<(), Unread> {
-        let callee = reader.functions.at(cursor.site);
-        let exit = reader.exit_of(callee)?;
-        let jump = cursor.call(Some(callee), 0);
-        self.add_call(reader, jump);
-        if let Some(exit) = exit {
-            let left = PerStack::each(|kind| jump.before[kind] + exit.left[kind]);
-            self.ways_out.push(Call { callee: None, before: left, ..jump });
-            self.leave(Exit { left, ..exit }, jump.address);
-        }
-        Ok(())
-    }
-
-    fn add_call(&mut self, reader: &Reader<'_, '_>, call: Call) {
-        let is_plain = |callee| reader.reading(callee).is_some_and(|reading| reading.is_plain_throughout);
-        self.reading.is_plain_throughout &= call.callee.is_some_and(is_plain);
-        self.reading.calls.push(call);
-        if call.callee.is_some_and(|callee| Some(reader.functions[callee].site) == reader.pointer_caller) {
-            self.reading.calls.push(Call { callee: None, ..call });
+            (offset, previous) = (next, Some(step));
         }
     }
 
-    /// The targets of a JMPI that follows `mov Rn, [Rm+#table]`, as a `switch` does. None if it is another kind.
-    fn jump_table(&self, reader: &mut Reader<'i, '_>, jump: &Cursor, register: u8) -> JumpTable {
-        let sites = reader.texts.sites;
-        let mut table = || {
-            let (extension, offset) = (jump.previous?, jump.came_from.checked_sub(self.text.address)?);
-            let load = decode(&self.text.bytes[offset as usize..])?;
-            let [Operand::Word(loaded), Operand::Indexed(_, table)] = load.operands()[..] else { return None };
-            let address =
-                extension.window.linear(table, &sites.layout.script().target.dpp).filter(|_| loaded == register)?;
-            reader.texts.constant_table(&self.text, address, offset..offset + 4)
+    #[inline]
+    fn fetch(&mut self, offset: u32, state: &State) -> Option<Step> {
+        let bytes = self.text.bytes.get(offset as usize..).unwrap_or_default();
+        if !bytes.is_empty() {
+            self.address = self.text.address + offset;
+        }
+        self.steps_left = self.steps_left.saturating_sub(1);
+        let cause = match Step::decode(bytes) {
+            _ if self.steps_left == 0 => Cause::TooIntricate,
+            Some(step) => return Some(step),
+            None if bytes.is_empty() => Cause::RunsOff,
+            None => Cause::Unreadable,
         };
-        let Some((table, start)) = table() else { return JumpTable::default() };
-        reader.steps_left = reader.steps_left.saturating_sub(table.bytes.len().saturating_sub(start as usize) / 2);
-        table.table_entries(sites, start, &self.text)
+        self.lose_track(cause, state, 0);
+        self.leave(Exit::default());
+        None
     }
 
-    fn jump_through_pointer(&mut self, jump: Call, popped: Option<i64>) {
-        self.reading.calls.push(jump);
-        self.reading.is_plain_throughout = false;
-        // Where there are records, the jump may well lead to more of the function, which releases its frame.
-        let left = if self.is_described { Bytes::default() } else { jump.before };
-        self.leave(Exit { popped, left }, jump.address);
+    pub(super) fn lose_track(&mut self, cause: Cause, state: &State, pushed: u8) {
+        self.reading.note(cause, self.address);
+        self.add_call(Callee::Unread, Via::Name, state, pushed, None);
     }
 
-    fn return_from(&mut self, cursor: &Cursor, popped: i64) {
-        let jump @ Call { before: depth, address, .. } = cursor.call(None, 0);
-        if depth[SYSTEM] == popped {
-            // It "returns" to an address that it has pushed itself: the only way to jump to a far pointer.
-            self.jump_through_pointer(Call { before: PerStack([0, depth[USER]]), ..jump }, Some(popped));
-        } else if depth[SYSTEM] > 0 {
-            self.note(Obstacle::UnevenDepth, address);
-        } else {
-            self.ways_out.push(jump);
-            self.leave(Exit { popped: Some(popped), left: depth }, address);
+    #[inline]
+    pub(super) fn switcher<'s>(&'s mut self, state: &'s mut State) -> Switcher<'s> {
+        Switcher { state, reading: &mut self.reading, stacks: self.context.stacks, address: self.address }
+    }
+
+    /// The path comes to `offset` from the instruction before it.
+    pub(super) fn run_into(&mut self, offset: u32, state: &State) {
+        let site = Site::Inside(self.text.block, offset);
+        match start_at(self.starts, offset) {
+            // A label in inline assembly has the type of a function, but the records of the one around it cover it.
+            Some(start) if self.is_described && !start.is_described => {
+                self.reading.inner_labels.push(site);
+                self.arrive(offset, state);
+            }
+            _ => self.go_to(site, Via::Name, state),
         }
     }
 
-    fn leave(&mut self, exit: Exit, address: u32) {
-        let known = self.reading.exit.get_or_insert(exit);
-        known.popped = known.popped.or(exit.popped);
-        if known.left != exit.left || exit.popped.is_some_and(|popped| Some(popped) != known.popped) {
-            self.note(Obstacle::UnevenDepth, address);
+    pub(super) fn go_to(&mut self, site: Site, via: Via, state: &State) {
+        match site {
+            Site::Inside(block, offset) if block == self.text.block && self.is_own(offset) => {
+                if via != Via::Name {
+                    self.reading.inner_labels.push(site);
+                }
+                self.arrive(offset, state);
+            }
+            _ => self.jump_out(site, via, *state),
         }
     }
 
-    fn reach(&mut self, depth: Bytes) {
-        self.reading.peak = PerStack::each(|kind| self.reading.peak[kind].max(depth[kind]));
+    fn is_own(&self, offset: u32) -> bool {
+        offset as usize <= self.text.bytes.len()
+            && (self.body.contains(&offset) || start_at(self.starts, offset).is_none() || self.labels.has(offset))
     }
 
-    fn note(&mut self, obstacle: Obstacle, address: u32) {
-        if self.reading.obstacles.iter().all(|&(known, _)| known != obstacle) {
-            self.reading.obstacles.push((obstacle, address));
+    fn arrive(&mut self, offset: u32, state: &State) {
+        let closes_loop = self.text.address + offset <= self.address;
+        let is_uneven = self.labels.arrive(offset, state, closes_loop);
+        for kind in KINDS {
+            if is_uneven[kind] {
+                self.reading.note_inexact(kind, Cause::UnevenDepth, self.address);
+            }
         }
     }
+}
+
+fn offset_of(start: &Start) -> u32 {
+    if let Site::Inside(_, offset) = start.site { offset } else { unreachable!("it lies in a block") }
+}
+
+fn start_at(starts: &[Start], offset: u32) -> Option<&Start> {
+    Some(&starts[starts.binary_search_by_key(&offset, offset_of).ok()?])
+}
+
+fn next_start(starts: &[Start], offset: u32) -> u32 {
+    starts.get(starts.partition_point(|start| offset_of(start) <= offset)).map_or(u32::MAX, offset_of)
 }

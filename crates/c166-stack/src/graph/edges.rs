@@ -1,116 +1,153 @@
-//! The calls of one function, each with the depth at which it is made.
+//! The frame and the calls of one function, each call with the depth at which it is made.
 //!
 //! Where the code of a function is plain and accounts for all that its record claims, that is the depth which the
 //! code shows. Elsewhere a call counts on top of the whole frame.
 
 use c166_report::{AddedCall, Basis, PerStack};
 
-use super::{Builder, Targets};
-use crate::code::Call;
+use crate::code::{Area, Call, Callee, Via};
+use crate::facts::Facts;
+use crate::figures::{Bytes, SYSTEM, USER};
 use crate::functions::Declared;
 use crate::paths::{Edge, Node, Way};
-use crate::{Bytes, SYSTEM, USER};
 
-impl Builder<'_, '_, '_> {
-    /// All edges by rising callee, and those that no record declares. `claim` is without the return address.
-    pub(super) fn edges(
-        &self,
-        function: u32,
-        claim: Bytes,
-        targets: Option<&Targets>,
-        nodes: &[Node],
-    ) -> (Vec<Edge>, Vec<AddedCall>) {
-        let reading = self.reader.reading(function);
-        // A jump through a pointer may lead to code of the function that was not read, and the bytes of a data
-        // section need not be those that run.
-        let is_all_read = reading.is_some_and(|reading| reading.obstacles.is_empty())
-            && self.pointer_calls(function).all(|call| call.pushed > 0)
-            && !self.reader.texts.sites.is_data(self.reader.functions[function].site);
-        let peak = reading.map_or(Bytes::default(), |reading| reading.peak);
-        let mut edges =
-            Edges { nodes, claim, peak, is_all_read, saver: self.saver(function), all: Vec::new(), added: Vec::new() };
-        self.add_direct_calls(function, &mut edges);
-        if let Some(targets) = targets {
-            self.add_pointer_calls(function, targets, &mut edges);
-        }
-        edges.all.sort_by_key(|edge| edge.callee);
-        edges.added.sort_unstable();
-        edges.added.dedup();
-        (edges.all, edges.added)
-    }
-
-    /// The libraries save registers through a routine that returns with the bytes still taken, and release them
-    /// through one whose record is negative. Gives the first routine and its bytes, which lie under all other calls.
-    pub(super) fn saver(&self, function: u32) -> Option<(u32, i64)> {
-        let functions = &self.reader.functions;
-        let own = |call: &Declared| i64::from(functions[call.callee].record[USER]);
-        let released = self.declared(function).map(|call| -own(call)).max().filter(|&bytes| bytes > 0)?;
-        let saver =
-            self.declared(function).find(|call| own(call) == released && functions.calls(call.callee).is_empty())?;
-        Some((saver.callee, released))
-    }
-
-    fn add_direct_calls(&self, function: u32, edges: &mut Edges<'_>) {
-        let declared: Vec<_> = self.declared(function).collect();
-        let mut is_in_code = vec![false; declared.len()];
-        for call in self.calls_in_code(function) {
-            let Some(callee) = call.callee else { continue };
-            let edge = edges.in_code(callee, call);
-            match declared.binary_search_by_key(&callee, |declared| declared.callee) {
-                Ok(position) => {
-                    is_in_code[position] = true;
-                    edges.add_declared(declared[position], edge);
-                }
-                Err(_) => {
-                    edges.all.push(edge);
-                    edges.added.push(AddedCall { callee, basis: Basis::Code });
-                }
-            }
-        }
-        for (declared, is_in_code) in declared.into_iter().zip(is_in_code) {
-            if !is_in_code || !edges.is_all_read {
-                edges.add_declared(declared, edges.on_top(declared.callee));
-            }
-        }
-    }
-
-    fn add_pointer_calls(&self, function: u32, targets: &Targets, edges: &mut Edges<'_>) {
-        // Any of the calls can reach any target, so one that is as deep as all stands for them.
-        let deepest = self.pointer_calls(function).copied().reduce(|a, b| Call {
-            before: PerStack::each(|kind| a.before[kind].max(b.before[kind])),
-            pushed: a.pushed.max(b.pushed),
-            ..a
-        });
-        let is_described = self.reader.functions[function].is_described();
-        for &callee in &targets.functions {
-            edges.all.extend(deepest.map(|call| edges.in_code(callee, &call)));
-            if deepest.is_none() || is_described && !edges.is_all_read {
-                edges.all.push(edges.on_top(callee));
-            }
-            edges.added.push(AddedCall { callee, basis: targets.basis });
-        }
-    }
-}
-
-/// The edges of one function.
-struct Edges<'e> {
-    nodes: &'e [Node],
+pub struct Frame<'f> {
+    facts: &'f Facts<'f>,
+    function: u32,
+    /// For each function, what its callers are taken to push.
+    return_addresses: &'f [i64],
     /// What its record or an option claims, and what its code takes, both without the return address.
-    claim: Bytes,
-    peak: Bytes,
-    is_all_read: bool,
+    pub claim: Bytes,
+    pub by_code: Bytes,
+    pub is_plain: bool,
+    declared: Vec<&'f Declared>,
+    /// The libraries save registers through a routine that returns with the bytes still taken, and release them
+    /// through one whose record is negative. This is the first routine and its bytes, which lie under all other calls.
     saver: Option<(u32, i64)>,
-    all: Vec<Edge>,
-    added: Vec<AddedCall>,
 }
 
-impl Edges<'_> {
-    /// Of a stated cost and what the callee takes, the larger counts.
-    fn add_declared(&mut self, declared: &Declared, edge: Edge) {
-        self.all.push(edge);
-        if let Some(cost) = declared.cost {
-            self.all.push(Edge { way: Way::Costed(PerStack(cost.map(i64::from))), ..edge });
+impl<'f> Frame<'f> {
+    pub fn new(facts: &'f Facts<'f>, function: u32, return_addresses: &'f [i64]) -> Self {
+        let (reading, declared) = (facts.reading(function), Vec::from_iter(facts.declared(function)));
+        let mut claim = facts.claim(function);
+        claim[SYSTEM] = (claim[SYSTEM] - return_addresses[function as usize]).max(0);
+        let by_code = reading.map_or(Bytes::default(), |reading| reading.frame());
+        let is_plain = reading.is_some_and(|reading| reading.is_plain());
+        Self { facts, function, return_addresses, claim, by_code, is_plain, saver: saver(facts, &declared), declared }
+    }
+
+    /// Takes the code's word alone.
+    pub fn without_claim(&self) -> Self {
+        Self { claim: Bytes::default(), saver: None, declared: self.declared.clone(), ..*self }
+    }
+
+    /// What the function does in `areas`. With `has_the_rest`, also all that its code does not show.
+    pub fn node(&self, areas: &[Area], has_the_rest: bool) -> Node {
+        let mut node = Node { return_address: self.return_addresses[self.function as usize], ..Node::default() };
+        for area in areas {
+            let own = self.depth(area, area.peak, self.claim);
+            node.own[area.kind] = node.own[area.kind].max(own);
         }
+        let calls = self.calls_in_code();
+        node.edges.reserve(calls.len());
+        for call in calls {
+            self.add_call(call, areas, &mut node.edges);
+        }
+        if has_the_rest {
+            if areas.is_empty() {
+                node.own = self.claim;
+            }
+            let mut in_code: Vec<_> =
+                if self.declared.is_empty() { Vec::new() } else { node.edges.iter().map(|it| it.callee).collect() };
+            in_code.sort_unstable();
+            let unseen = self.declared.iter().map(|it| it.callee).filter(|it| in_code.binary_search(it).is_err());
+            for callee in unseen {
+                self.add_with_cost(self.on_top(callee), &mut node.edges);
+            }
+            for &target in self.facts.unplaced_targets(self.function).unwrap_or_default() {
+                node.edges.push(self.on_top(self.facts.id(target)));
+            }
+        }
+        node.edges.sort_by_key(|edge| edge.callee);
+        node
+    }
+
+    /// The calls that no record declares.
+    pub fn added_calls(&self) -> Vec<AddedCall> {
+        let mut added = Vec::with_capacity(if self.declared.is_empty() { self.calls_in_code().len() } else { 0 });
+        for call in self.calls_in_code() {
+            let Callee::At(site) = call.callee else { continue };
+            let callee = self.facts.id(site);
+            if call.via == Via::Option {
+                added.push(AddedCall { callee, basis: Basis::Option });
+            } else if self.declaration(callee).is_none() {
+                added.push(AddedCall { callee, basis: Basis::Code });
+            }
+        }
+        for &target in self.facts.unplaced_targets(self.function).unwrap_or_default() {
+            added.push(AddedCall { callee: self.facts.id(target), basis: Basis::Option });
+        }
+        added.sort_unstable();
+        added.dedup();
+        added
+    }
+
+    fn calls_in_code(&self) -> &'f [Call] {
+        self.facts.reading(self.function).map_or(&[], |reading| &reading.calls)
+    }
+
+    fn declaration(&self, callee: u32) -> Option<&'f Declared> {
+        Some(self.declared[self.declared.binary_search_by_key(&callee, |declared| declared.callee).ok()?])
+    }
+
+    fn add_call(&self, call: &Call, areas: &[Area], edges: &mut Vec<Edge>) {
+        let pushed = i64::from(call.pushed);
+        let (callee, way) = match call.callee {
+            Callee::Unknown => return,
+            Callee::Unread => {
+                let Some([system, user]) = self.facts.statement(self.function).unread_code else { return };
+                (self.function, Way::Costed(PerStack([pushed.max(system.into()), user.into()])))
+            }
+            Callee::At(site) => {
+                let callee = self.facts.id(site);
+                // No call costs less than the callee's record says.
+                (
+                    callee,
+                    if pushed == 0 { Way::Jump } else { Way::Call(pushed.max(self.return_addresses[callee as usize])) },
+                )
+            }
+        };
+        let (mut edge, claimed) =
+            (Edge { callee, way, before: Bytes::default(), counts: PerStack::default() }, self.claimed_under(callee));
+        for area in areas.iter().filter(|area| area.base == call.bases[area.kind]) {
+            (edge.counts[area.kind], edge.before[area.kind]) =
+                (true, self.depth(area, call.before[area.kind], claimed));
+        }
+        if call.via == Via::Name && edge.is_followed() { self.add_with_cost(edge, edges) } else { edges.push(edge) }
+    }
+
+    /// Of the cost that a record states and what the callee takes, the larger counts. Only for a callee of which
+    /// nothing else is known does the cost stand in, and not if the script has put another in its place.
+    fn add_with_cost(&self, edge: Edge, edges: &mut Vec<Edge>) {
+        let Some(declared @ Declared { cost: Some(cost), .. }) = self.declaration(edge.callee) else {
+            return edges.push(edge);
+        };
+        let is_known = self.facts.reading(edge.callee).is_some()
+            || self.facts.functions[edge.callee].is_described()
+            || self.facts.statement(edge.callee).frame.is_some();
+        if is_known || declared.is_plain || declared.is_redirected {
+            edges.push(edge);
+        }
+        let pushed = if let Way::Call(pushed) = edge.way { pushed } else { 0 };
+        edges.push(Edge { way: Way::Costed(PerStack([pushed.max(cost[SYSTEM].into()), cost[USER].into()])), ..edge });
+    }
+
+    /// What counts as in use where the code shows the depth `shown`.
+    fn depth(&self, area: &Area, shown: i32, claimed: Bytes) -> i64 {
+        if self.is_plain && self.by_code[area.kind] >= claimed[area.kind] {
+            return shown.into();
+        }
+        (i64::from(area.floor) + claimed[area.kind]).max(shown.into())
     }
 
     /// What the records say is in use during a call of `callee`.
@@ -122,26 +159,14 @@ impl Edges<'_> {
     /// A call that is made somewhere in the function.
     fn on_top(&self, callee: u32) -> Edge {
         let claimed = self.claimed_under(callee);
-        let before = PerStack::each(|kind| claimed[kind].max(self.peak[kind]));
-        Edge { callee, before, way: Way::Call(self.pushed_for(callee, 0)) }
+        let before = PerStack::each(|kind| claimed[kind].max(self.by_code[kind]));
+        Edge { callee, before, way: Way::Call(self.return_addresses[callee as usize]), counts: PerStack([true; 2]) }
     }
+}
 
-    fn in_code(&self, callee: u32, call: &Call) -> Edge {
-        let claimed = self.claimed_under(callee);
-        let is_exact = |kind: usize| self.is_all_read && self.peak[kind] >= claimed[kind];
-        let before =
-            PerStack::each(
-                |kind| if is_exact(kind) { call.before[kind] } else { call.before[kind].max(claimed[kind]) },
-            );
-        Edge {
-            callee,
-            before,
-            way: if call.pushed == 0 { Way::Jump } else { Way::Call(self.pushed_for(callee, call.pushed)) },
-        }
-    }
-
-    /// No call costs less than the callee's record says.
-    fn pushed_for(&self, callee: u32, pushed: i64) -> i64 {
-        pushed.max(self.nodes[callee as usize].return_address)
-    }
+fn saver(facts: &Facts<'_>, declared: &[&Declared]) -> Option<(u32, i64)> {
+    let own = |call: &Declared| i64::from(facts.functions[call.callee].record[USER]);
+    let released = declared.iter().map(|call| -own(call)).max().filter(|&bytes| bytes > 0)?;
+    let saver = declared.iter().find(|call| own(call) == released && facts.functions.calls(call.callee).is_empty())?;
+    Some((saver.callee, released))
 }

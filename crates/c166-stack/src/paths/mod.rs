@@ -1,11 +1,11 @@
-//! The worst path from an entry point. It is the true worst case unless a doubt says that there may be more.
+//! The worst path from an entry point. It is the true worst case unless an unknown says that there may be more.
 //!
 //! All bytes here count from the moment at which a function's first instruction runs.
 
-use c166_report::{Doubt, DoubtKind, Path, PerStack};
+use c166_report::{Cause, Path, PerStack, Unknown};
 
+use crate::figures::{Bytes, KINDS, SYSTEM, USER};
 use crate::search::{Components, Visit, walk};
-use crate::{Bytes, SYSTEM, USER};
 
 #[derive(Default)]
 pub struct Node {
@@ -16,7 +16,7 @@ pub struct Node {
     pub edges: Vec<Edge>,
     /// How often it can be active at once, if an option says so.
     pub recursion: Option<u32>,
-    pub doubts: Vec<Doubt>,
+    pub unknowns: Vec<Unknown>,
 }
 
 #[derive(Clone, Copy)]
@@ -25,6 +25,8 @@ pub struct Edge {
     /// What the caller has taken by then.
     pub before: Bytes,
     pub way: Way,
+    /// False for a stack that the caller has left for another one by then.
+    pub counts: PerStack<bool>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -80,11 +82,11 @@ struct Needs {
 pub struct Search<'g> {
     nodes: &'g [Node],
     components: Components,
-    /// Between two searches, those functions that reach no doubt. Their figures hold for every entry point.
+    /// Between two searches, those functions that reach no unknown. Their figures hold for every entry point.
     seen: Vec<bool>,
     seen_in_cycle: Vec<bool>,
     on_the_way: Vec<bool>,
-    reaches_doubt: Vec<bool>,
+    reaches_unknown: Vec<bool>,
     /// For each function, the first of its component.
     component: Vec<u32>,
     needs: Vec<PerStack<Needs>>,
@@ -99,7 +101,7 @@ impl<'g> Search<'g> {
             seen: flags(),
             seen_in_cycle: flags(),
             on_the_way: flags(),
-            reaches_doubt: flags(),
+            reaches_unknown: flags(),
             component: (0..nodes.len() as u32).collect(),
             needs: vec![PerStack::default(); nodes.len()],
         }
@@ -121,8 +123,8 @@ impl<'g> Search<'g> {
         node.own[USER] > 0 || others.any(|edge| edge.depth(USER) + self.needs[edge.callee as usize][USER].total > 0)
     }
 
-    /// The worst paths and the doubts of an entry point, which begins with `pushed` bytes on the system stack.
-    pub fn from(&mut self, entry: u32, pushed: i64) -> (PerStack<Path>, Vec<Doubt>) {
+    /// The worst paths and the unknowns of an entry point, which begins with `pushed` bytes on the system stack.
+    pub fn from(&mut self, entry: u32, pushed: i64) -> (PerStack<Path>, Vec<Unknown>) {
         let (nodes, components) = (self.nodes, &mut self.components);
         let callees = |function: u32| nodes[function as usize].callees();
         // Each component comes after those that it calls.
@@ -135,31 +137,31 @@ impl<'g> Search<'g> {
             }),
         });
 
-        let (mut doubts, mut rest) = (Vec::new(), &found[..]);
+        let (mut unknowns, mut rest) = (Vec::new(), &found[..]);
         for size in sizes {
             let members;
             (members, rest) = rest.split_at(size);
-            let earlier_doubts = doubts.len();
-            self.work_out(members, &mut doubts);
+            let earlier_unknowns = unknowns.len();
+            self.work_out(members, &mut unknowns);
             let mut called = members.iter().flat_map(|&member| callees(member));
-            if doubts.len() > earlier_doubts || called.any(|callee| self.reaches_doubt[callee as usize]) {
-                // The next entry point must meet the doubt too, and may enter a cycle elsewhere.
+            if unknowns.len() > earlier_unknowns || called.any(|callee| self.reaches_unknown[callee as usize]) {
+                // The next entry point must meet the unknown too, and may enter a cycle elsewhere.
                 for &member in members {
-                    (self.reaches_doubt[member as usize], self.seen[member as usize]) = (true, false);
+                    (self.reaches_unknown[member as usize], self.seen[member as usize]) = (true, false);
                 }
             }
         }
-        doubts.sort_unstable();
-        doubts.dedup();
-        (PerStack::each(|kind| self.path(entry, if kind == SYSTEM { pushed } else { 0 }, kind)), doubts)
+        unknowns.sort();
+        unknowns.dedup();
+        (PerStack::each(|kind| self.path(entry, if kind == SYSTEM { pushed } else { 0 }, kind)), unknowns)
     }
 
-    fn work_out(&mut self, members: &[u32], doubts: &mut Vec<Doubt>) {
+    fn work_out(&mut self, members: &[u32], unknowns: &mut Vec<Unknown>) {
         let (nodes, first) = (self.nodes, members[0]);
         for &member in members {
             self.component[member as usize] = first;
             self.seen_in_cycle[member as usize] = false;
-            doubts.extend(&nodes[member as usize].doubts);
+            unknowns.extend(&nodes[member as usize].unknowns);
         }
         if !self.is_on_cycle(first) {
             self.needs[first as usize] = PerStack::each(|kind| self.without_rounds(first, kind));
@@ -185,19 +187,14 @@ impl<'g> Search<'g> {
                 let back = self.node(function).callees().filter(|&callee| self.on_the_way[callee as usize]);
                 for callee in back.filter(|&callee| self.node(callee).recursion.is_none()) {
                     if !is_mere_loop {
-                        doubts.push(Doubt {
-                            kind: DoubtKind::Recursion,
-                            function: callee,
-                            obstacle: None,
-                            address: None,
-                        });
+                        unknowns.push(Unknown { cause: Cause::Recursion, function: callee, address: None });
                     }
                 }
                 self.needs[function as usize] = PerStack::each(|kind| self.without_rounds(function, kind));
             }
             self.on_the_way[function as usize] = matches!(visit, Visit::Enter);
         }
-        for kind in [SYSTEM, USER] {
+        for kind in KINDS {
             if is_mere_loop { self.share_worst_descent(members, kind) } else { self.add_rounds(members, kind) }
         }
     }
@@ -206,7 +203,7 @@ impl<'g> Search<'g> {
     fn without_rounds(&self, function: u32, kind: usize) -> Needs {
         let node = self.node(function);
         let (mut descent, mut round) = (Worst { bytes: node.own[kind], edge: None }, None::<Worst>);
-        for (edge, index) in node.edges.iter().zip(0..) {
+        for (edge, index) in node.edges.iter().zip(0..).filter(|(edge, _)| edge.counts[kind]) {
             let (callee, theirs) = (edge.callee as usize, &self.needs[edge.callee as usize][kind]);
             let (below, up_to_bounded) = if !edge.is_followed() {
                 (Some(0), None)

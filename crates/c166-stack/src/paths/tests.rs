@@ -12,15 +12,15 @@ fn graph(own: &[i64], calls: &str) -> Vec<Node> {
 }
 
 fn add_call(caller: &mut Node, callee: u32) {
-    caller.edges.push(Edge { callee, before: caller.own, way: Way::Call(4) });
+    caller.edges.push(Edge { callee, before: caller.own, way: Way::Call(4), counts: PerStack([true; 2]) });
 }
 
-/// The worst path on the user stack, then the functions that are in doubt.
+/// The worst path on the user stack, then the functions that have an unknown.
 fn found(search: &mut Search<'_>, entry: u8) -> String {
-    let (worst, doubts) = search.from(u32::from(entry - b'a'), 0);
+    let (worst, unknowns) = search.from(u32::from(entry - b'a'), 0);
     let letter = |function: u32| char::from(b'a' + function as u8);
     let steps = worst[USER].steps.iter().map(|&(function, bytes)| format!("{}{bytes} ", letter(function)));
-    steps.chain(doubts.iter().map(|doubt| format!("?{}", letter(doubt.function)))).collect()
+    steps.chain(unknowns.iter().map(|unknown| format!("?{}", letter(unknown.function)))).collect()
 }
 
 #[test]
@@ -40,7 +40,7 @@ fn a_cycle_counts_once_wherever_it_is_entered() {
 }
 
 #[test]
-fn every_entry_point_meets_a_doubt_off_its_worst_path() {
+fn every_entry_point_meets_an_unknown_off_its_worst_path() {
     let nodes = graph(&[0, 40, 0, 0, 2], "ab ac cd dd ec");
     let search = &mut Search::new(&nodes);
     assert_eq!([found(search, b'a'), found(search, b'e')], ["a0 b40 ?d", "e2 ?d"]);
@@ -82,8 +82,8 @@ fn bounded_cycles_are_never_deeper_than_found_and_one_depth_is_exact() {
         }
         let search = &mut Search::new(&nodes);
         for entry in 0..COUNT {
-            let (worst, doubts) = search.from(entry as u32, 0);
-            if !doubts.is_empty() {
+            let (worst, unknowns) = search.from(entry as u32, 0);
+            if !unknowns.is_empty() {
                 continue;
             }
             let (bound, real) = (worst[USER].bytes, deepest(&nodes, entry, &mut [0; COUNT]));
@@ -106,6 +106,6 @@ fn a_ring_of_100000_functions_needs_no_deep_stack() {
     for (node, number) in nodes.iter_mut().zip(1..) {
         add_call(node, number % LENGTH);
     }
-    let (worst, doubts) = Search::new(&nodes).from(7, 4);
-    assert_eq!((worst[SYSTEM].bytes, worst[USER].bytes, doubts.len()), (400_000, 100_000 * i64::from(i32::MAX), 1));
+    let (worst, unknowns) = Search::new(&nodes).from(7, 4);
+    assert_eq!((worst[SYSTEM].bytes, worst[USER].bytes, unknowns.len()), (400_000, 100_000 * i64::from(i32::MAX), 1));
 }

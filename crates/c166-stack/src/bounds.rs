@@ -1,0 +1,117 @@
+//! The worst paths and the unknowns of each entry point, and how it can nest with the others.
+
+use c166_diag::Diagnostic;
+use c166_report::{Cause, EntryBound, EntryKind, Path, Unknown};
+
+use crate::entries::{Entry, OVERFLOW_TRAP};
+use crate::facts::Facts;
+use crate::figures::{INTERRUPT_FRAME, SYSTEM};
+use crate::graph::{Graph, Switch};
+use crate::messages::NO_RECURSION;
+use crate::paths::Search;
+use crate::reach::Reach;
+use crate::rooms::Rooms;
+use crate::sums::Nesting;
+
+pub struct Bounds {
+    /// The entry points, the tasks, then the switches.
+    pub entries: Vec<(EntryBound, Nesting)>,
+    pub rooms: Rooms,
+    /// A warning for each `--recursion` that bounds nothing.
+    pub idle_recursions: Vec<Diagnostic>,
+}
+
+impl Bounds {
+    pub fn new(facts: &Facts<'_>, graph: &Graph, reach: &Reach, has_code: bool) -> Self {
+        let (rooms, mut search) = (Rooms::new(facts, reach, graph), Search::new(&graph.nodes));
+        let (mut entries, mut nesting_handlers) = (Vec::new(), Vec::new());
+        for entry in &facts.context.entries.all {
+            let mut bound = entry_bound(facts, graph, entry, &mut search);
+            let mut nesting = match entry.kind {
+                // It is taken only when a bound has been passed, and then uses the bytes below STKOV.
+                EntryKind::Handler if entry.vector == Some(OVERFLOW_TRAP) && rooms.has_limit => Nesting::Never,
+                EntryKind::Handler if entry.is_hardware_trap() => Nesting::Always(1),
+                EntryKind::Handler => Nesting::Interrupt,
+                _ => Nesting::Never,
+            };
+            let lowers_own_level = |unknown: &Unknown| match unknown.cause {
+                Cause::LowersLevel(level) => entry.level.is_none_or(|own| u32::from(level) < own),
+                _ => false,
+            };
+            let mut can_nest_in_itself = nesting != Nesting::Never && bound.unknowns.iter().any(lowers_own_level);
+            if let Some(depth) = facts.context.stated.about(entry.handler).recursion.filter(|_| can_nest_in_itself) {
+                (nesting, bound.level, can_nest_in_itself) = (Nesting::Always(depth), None, false);
+                nesting_handlers.push(entry.handler);
+            }
+            bound
+                .unknowns
+                .retain(|it| !matches!(it.cause, Cause::LowersLevel(_)) || can_nest_in_itself && lowers_own_level(it));
+            if !has_code {
+                bound.unknowns.push(Unknown { cause: Cause::LinkFailed, function: bound.function, address: None });
+            }
+            entries.push((bound, nesting));
+        }
+        for switch in &graph.switches {
+            add_switch(facts, switch, &mut search, &mut entries);
+        }
+
+        let is_on_cycle = |site| facts.functions.known(site).is_some_and(|id| search.is_on_cycle(id));
+        let mut idle_recursions = Vec::new();
+        for (name, sites) in &facts.context.stated.recursive {
+            if has_code && !sites.iter().any(|site| is_on_cycle(*site) || nesting_handlers.contains(site)) {
+                let text = format!("--recursion names `{name}`, which lies on no cycle of calls");
+                idle_recursions.push(NO_RECURSION.says(text));
+            }
+        }
+        Self { entries, rooms, idle_recursions }
+    }
+}
+
+fn entry_bound(facts: &Facts<'_>, graph: &Graph, entry: &Entry, search: &mut Search<'_>) -> EntryBound {
+    let start = facts.id(entry.start);
+    let return_address = search.node(start).return_address;
+    let pushed = match entry.kind {
+        // Nothing calls the start-up code, but what its record claims still counts.
+        EntryKind::Reset => return_address.min(facts.recorded(start)[SYSTEM]),
+        EntryKind::Handler => INTERRUPT_FRAME.into(),
+        EntryKind::Task | EntryKind::Switch => return_address,
+    };
+    let (mut worst, mut unknowns) = search.from(start, pushed);
+    for (path, &bytes) in worst.iter_mut().zip(&*graph.task_context) {
+        if entry.kind == EntryKind::Task && path.bytes < bytes {
+            *path = Path { bytes, steps: vec![(start, bytes)] };
+        }
+    }
+    // A template runs before its handler can switch to another stack, so its bytes would be charged to the wrong one.
+    let handler = facts.functions.known(entry.handler);
+    if entry.handler_stack().is_some() && Some(start) != handler && search.uses_user_stack_besides(start, handler) {
+        unknowns.push(Unknown { cause: Cause::UseOutsideSwitch, function: handler.unwrap_or(start), address: None });
+    }
+    let Entry { kind, vector, level, runs_on, .. } = *entry;
+    EntryBound { kind, vector, function: start, level, runs_on, worst, unknowns }
+}
+
+/// A switch in a handler has the level of that handler, and nests as it does.
+fn add_switch(facts: &Facts<'_>, switch: &Switch, search: &mut Search<'_>, entries: &mut Vec<(EntryBound, Nesting)>) {
+    let site = facts.site(switch.function);
+    let handlers = facts.context.entries.all.iter().zip(&*entries);
+    let handlers = handlers.filter(|(entry, _)| entry.handler == site && entry.kind == EntryKind::Handler);
+    let mut ways: Vec<_> = handlers.map(|(_, (bound, nesting))| (bound.level, *nesting)).collect();
+    if switch.begins_anew {
+        let keeps_level = ways.iter().all(|&(_, nesting)| nesting == Nesting::Interrupt);
+        let level = if keeps_level { facts.context.entries.common(site, |entry| entry.level) } else { None };
+        ways = vec![(level, Nesting::Never)];
+    } else if ways.is_empty() || *switch.runs_on == [None, None] {
+        ways = vec![(None, Nesting::Always(1))];
+    }
+    for (level, nesting) in ways {
+        let (mut worst, mut unknowns) = search.from(switch.node, 0);
+        for step in worst.iter_mut().flat_map(|path| &mut path.steps).filter(|step| step.0 == switch.node) {
+            step.0 = switch.function;
+        }
+        unknowns.retain(|unknown| !matches!(unknown.cause, Cause::LowersLevel(_)));
+        let Switch { function, runs_on, .. } = *switch;
+        let bound = EntryBound { kind: EntryKind::Switch, vector: None, function, level, runs_on, worst, unknowns };
+        entries.push((bound, nesting));
+    }
+}
