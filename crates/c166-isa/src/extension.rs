@@ -59,8 +59,13 @@ impl Sequence {
     #[inline]
     pub fn skip(&mut self) -> Extension {
         let in_force = self.extension;
-        *self = if self.left > 1 { Self { left: self.left - 1, ..*self } } else { Self::default() };
+        self.skip_several(1);
         in_force
+    }
+
+    #[inline]
+    pub fn skip_several(&mut self, count: usize) {
+        if usize::from(self.left) > count { self.left -= count as u16 } else { *self = Self::default() }
     }
 
     fn begun_by(instruction: &Instruction) -> Option<Self> {

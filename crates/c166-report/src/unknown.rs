@@ -6,8 +6,8 @@ use serde::{Serialize, Serializer};
 /// Something that neither the code, nor a record, nor an option tells.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Unknown {
-    pub cause: Cause,
     pub function: u32,
+    pub cause: Cause,
     /// That of the instruction in question.
     pub address: Option<u32>,
 }

@@ -51,7 +51,7 @@ pub fn analyse<'l>(layout: &'l Layout<'l>, request: Request<'_>, diagnostics: &m
     let taken = if image.is_some() { taken::find(&sites, parallel) } else { Vec::new() };
     let leftovers = Leftovers::find(&mut facts, &reach, taken);
 
-    let mut graph = Graph::new(&facts, &reach);
+    let mut graph = Graph::new(&facts, &reach, parallel);
     let mut found = by_records(&facts);
     found.functions =
         names::describe(&sites, &facts.functions, &starts, std::mem::take(&mut graph.counted), &leftovers.taken);

@@ -109,6 +109,7 @@ impl Entries {
     }
 
     /// Those that lead to the function at `site`.
+    #[inline]
     pub fn at(&self, site: Site) -> impl Iterator<Item = &Entry> + Clone {
         self.by_handler.get(&site).into_iter().flatten().map(|&position| &self.all[position])
     }

@@ -26,10 +26,12 @@ impl<'f> Facts<'f> {
     }
 
     /// `None` if it has no code.
+    #[inline]
     pub fn reading(&self, function: u32) -> Option<&Reading> {
         self.readings.of(self.site(function))
     }
 
+    #[inline]
     pub fn statement(&self, function: u32) -> &'f Statement {
         self.context.stated.about(self.site(function))
     }

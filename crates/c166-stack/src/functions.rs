@@ -89,15 +89,18 @@ impl<'s> Functions<'s> {
         0..self.all.len() as u32
     }
 
+    #[inline]
     pub fn known(&self, site: Site) -> Option<u32> {
         self.by_site.get(site)
     }
 
     /// The function at `site`, which is made if it is new. One in a vector has the records of the template.
+    #[inline]
     pub fn at(&mut self, site: Site) -> u32 {
-        if let Some(id) = self.known(site) {
-            return id;
-        }
+        self.known(site).unwrap_or_else(|| self.add(site))
+    }
+
+    fn add(&mut self, site: Site) -> u32 {
         let blank = Function {
             site,
             named_by: None,

@@ -16,12 +16,16 @@ impl SiteIndex {
         Self { section_starts: program.sections.each(None), others: HashMap::new() }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, site: Site) -> Option<u32> {
         match site {
             Site::Inside(Block::Section(section), 0) => self.section_starts[section],
-            _ => self.others.get(&site).copied(),
+            _ => self.get_other(site),
         }
+    }
+
+    fn get_other(&self, site: Site) -> Option<u32> {
+        self.others.get(&site).copied()
     }
 
     pub fn set(&mut self, site: Site, number: u32) {

@@ -8,7 +8,7 @@ use std::sync::OnceLock;
 
 use c166_abi::SectionFlags;
 use c166_layout::{Jump, Kind, Layout, Unit, UnitId, Vector};
-use c166_resolve::{Fate, FileId, GlobalId, Program, SectionId, Target};
+use c166_resolve::{ById, Fate, FileId, GlobalId, Program, SectionId, Target};
 
 /// They sort as lk166's call graph lists functions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -31,6 +31,8 @@ pub enum Block {
 pub struct Sites<'l> {
     pub layout: &'l Layout<'l>,
     pub program: &'l Program<'l>,
+    /// The addresses of each section, or of the one that stands in for it.
+    extents: ById<SectionId, Option<Range<u32>>>,
     code: OnceLock<ByAddress>,
     constants: OnceLock<ByAddress>,
     emptied: OnceLock<Vec<SectionId>>,
@@ -41,9 +43,11 @@ struct ByAddress(Vec<(Range<u32>, SectionId)>);
 
 impl<'l> Sites<'l> {
     pub fn new(layout: &'l Layout<'l>) -> Self {
+        let extents = layout.units.of_section.iter().map(|&unit| layout.bytes(unit?)).collect();
         Self {
             layout,
             program: layout.program(),
+            extents,
             code: OnceLock::new(),
             constants: OnceLock::new(),
             emptied: OnceLock::new(),
@@ -83,9 +87,9 @@ impl<'l> Sites<'l> {
         self.code_at(address).or_else(emptied).unwrap_or(Site::Absolute(address))
     }
 
-    /// The addresses of a section, or of the one that stands in for it.
+    #[inline]
     pub fn extent(&self, section: SectionId) -> Option<Range<u32>> {
-        self.layout.bytes(self.layout.units.of_section[section]?)
+        self.extents[section].clone()
     }
 
     /// Whether it lies in the pattern of the vectors, which has no address of its own.
@@ -129,6 +133,7 @@ impl<'l> Sites<'l> {
     }
 
     /// The site of `address` in `section`, if it lies there.
+    #[inline]
     pub fn within(&self, section: SectionId, address: u32) -> Option<Site> {
         let extent = self.extent(section)?;
         let site = Site::Inside(Block::Section(section), address.checked_sub(extent.start)?);

@@ -1,7 +1,9 @@
 //! Where functions begin: at the function symbols, and at all that has call records.
 
+use std::ops::Range;
+
 use c166_abi::elf::STT_FUNC;
-use c166_resolve::{FileId, Program, Target, map_in_order};
+use c166_resolve::{ById, FileId, Program, SectionId, Target, map_in_order};
 
 use crate::functions::Functions;
 use crate::sites::{Block, Site, Sites};
@@ -32,7 +34,11 @@ impl Label {
 }
 
 /// Rising, with one for each site.
-pub struct Starts(pub Vec<Start>);
+pub struct Starts {
+    pub all: Vec<Start>,
+    /// The positions of those in each section.
+    in_section: ById<SectionId, Range<u32>>,
+}
 
 impl Starts {
     pub fn find(sites: &Sites<'_>, functions: &Functions<'_>, parallel: bool) -> Self {
@@ -44,19 +50,27 @@ impl Starts {
             first.is_described |= later.site == first.site && later.is_described;
             later.site == first.site
         });
-        Self(starts)
+        let mut in_section = sites.program.sections.each(0..0);
+        for (start, position) in starts.iter().zip(0..) {
+            if let Site::Inside(Block::Section(section), _) = start.site {
+                let range = &mut in_section[section];
+                *range = if range.end == 0 { position } else { range.start }..position + 1;
+            }
+        }
+        Self { all: starts, in_section }
     }
 
     pub fn at(&self, site: Site) -> Option<&Start> {
-        Some(&self.0[self.0.binary_search_by_key(&site, |start| start.site).ok()?])
+        let Site::Inside(block, _) = site else { return None };
+        let starts = self.in_block(block);
+        Some(&starts[starts.binary_search_by_key(&site, |start| start.site).ok()?])
     }
 
+    /// A vector has none: the functions of its template are not its own.
     pub fn in_block(&self, block: Block) -> &[Start] {
-        let rest = &self.0[self.0.partition_point(|start| start.site < Site::Inside(block, 0))..];
-        let is_inside = |start: &Start| start.site <= Site::Inside(block, u32::MAX);
-        // Most blocks have one function.
-        let near = if rest.get(1).is_some_and(is_inside) { rest } else { &rest[..rest.len().min(1)] };
-        &near[..near.partition_point(is_inside)]
+        let Block::Section(section) = block else { return &[] };
+        let Range { start, end } = self.in_section[section];
+        &self.all[start as usize..end as usize]
     }
 }
 
@@ -70,5 +84,7 @@ fn of_file(sites: &Sites<'_>, id: FileId) -> Vec<Start> {
             starts.push(Start { site, is_described: false, symbol: Some(label) });
         }
     }
+    // Sections are numbered in the order of the files, so this leaves little for the whole list to be sorted.
+    starts.sort_unstable_by_key(|start| start.site);
     starts
 }

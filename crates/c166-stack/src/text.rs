@@ -152,7 +152,8 @@ impl Text {
         from.iter().take_while(move |&&(offset, _)| offset < offsets.end).map(|&(_, reference)| reference)
     }
 
-    fn offset_of(&self, address: u32) -> Option<u32> {
+    #[inline]
+    pub fn offset_of(&self, address: u32) -> Option<u32> {
         address.checked_sub(self.address).filter(|&offset| (offset as usize) < self.bytes.len())
     }
 

@@ -8,10 +8,11 @@ use c166_report::Cause;
 use super::labels::Labels;
 use super::pointer::{Base, Pointer};
 use super::reading::{Call, Callee, Exit, Outcome, Via};
-use super::state::{PRESERVED, PUSHED, State, Values};
+use super::registers::{PRESERVED, Registers};
+use super::state::State;
 use super::step::Step;
 use super::trace::Trace;
-use super::value::Value;
+
 use crate::figures::{INTERRUPT_FRAME, SYSTEM, USER};
 use crate::sites::Site;
 
@@ -32,14 +33,10 @@ impl Trace<'_> {
                 pointer
             }
             Some(callee) => {
-                let is_search = self.text.bytes.get(next as usize) == Some(&JMPI);
-                let results = if is_search { self.results_of(callee, state) } else { None };
-                let returns = self.call_one(callee, Via::Name, pushed, state);
-                for (value, result) in state.values.iter_mut().zip(results.iter().flat_map(|it| it.iter())) {
-                    if *result != Value::UNKNOWN {
-                        *value = *result;
-                    }
+                if self.text.bytes.get(next as usize) == Some(&JMPI) {
+                    return self.call_search(callee, pushed, state);
                 }
+                let returns = self.call_one(callee, Via::Name, pushed, state);
                 return returns && self.has_code_after_call(next, state);
             }
         };
@@ -60,7 +57,7 @@ impl Trace<'_> {
     /// `None` if that never returns.
     #[inline]
     pub(super) fn enter(&mut self, callee: Site, via: Via, pushed: u8, state: &mut State) -> Option<Exit> {
-        let (outcome, known) = ((self.outcomes)(callee), state.known_registers(PRESERVED));
+        let (outcome, known) = ((self.outcomes)(callee), state.registers.known() & PRESERVED);
         self.add_call(Callee::At(callee), via, state, pushed, outcome.is_none().then_some(known));
         let Outcome { exit, spoiled } = outcome.unwrap_or(Outcome::trusted(pushed));
         state.forget_registers_but(known & !spoiled);
@@ -100,7 +97,7 @@ impl Trace<'_> {
     #[inline]
     fn call_one(&mut self, callee: Site, via: Via, pushed: u8, state: &mut State) -> bool {
         let Some(Exit { popped, released, .. }) = self.enter(callee, via, pushed, state) else { return false };
-        state.values[PUSHED[0]..].fill(Value::UNKNOWN);
+        state.registers.forget_pushed();
         if released > 0 {
             // The callee drops its return address.
             self.return_to_unknown_place(state);
@@ -126,23 +123,28 @@ impl Trace<'_> {
     }
 
     /// For a sparse `switch`, compiled code has a library routine search a table, and jumps to what that returns.
-    /// So such a callee is read once more, with the values that it is given. Returns the values that it leaves.
-    fn results_of(&mut self, callee: Site, state: &State) -> Option<Box<Values>> {
-        if self.returned.is_some() {
-            return None;
+    /// So such a callee is read once more, with the values that it is given. Says whether it returns.
+    fn call_search(&mut self, callee: Site, pushed: u8, state: &mut State) -> bool {
+        let results = if self.returned.is_none() { self.results_of(callee, &state.registers) } else { None };
+        let returns = self.call_one(callee, Via::Name, pushed, state);
+        if let Some(results) = results {
+            state.registers.learn_from(&results.without_stack_pointers());
         }
-        // The stack pointers of one function mean nothing in another.
-        let portable =
-            |values: Values| values.map(|it| if let Value::StackPointer(..) = it { Value::UNKNOWN } else { it });
+        returns
+    }
+
+    /// `None` unless `callee` does all its work itself.
+    fn results_of(&mut self, callee: Site, given: &Registers) -> Option<Registers> {
         let mut labels = Labels::default();
         let mut search = Trace::new(self.context, callee, &|_| None, &mut labels)?;
         (search.returned, search.steps_left) = (Some(Vec::new()), self.steps_left);
-        search.follow(State { values: portable(state.values), ..State::at_entry() });
+        search.follow(State { registers: given.without_stack_pointers(), ..State::at_entry() });
         self.steps_left = search.steps_left;
-        if !search.reading.calls.is_empty() {
-            return None;
+        let mut returned = search.returned.filter(|_| search.reading.calls.is_empty())?;
+        let mut results = returned.pop()?;
+        for other in &returned {
+            results.join(other);
         }
-        let either = |a: Values, b: Values| std::array::from_fn(|register| a[register].or(b[register]));
-        Some(Box::new(portable(search.returned?.into_iter().reduce(either)?)))
+        Some(results)
     }
 }

@@ -3,10 +3,11 @@
 use std::ops::Range;
 
 use c166_abi::SEGMENT_SIZE;
-use c166_isa::{Condition, Operand};
+use c166_isa::Operand;
 
 use super::reading::{Callee, Exit, Via};
-use super::state::{R15, State};
+use super::registers::R15;
+use super::state::State;
 use super::step::{Action, Step};
 use super::tables;
 use super::trace::Trace;
@@ -16,11 +17,11 @@ use crate::sites::Site;
 impl Trace<'_> {
     /// Says whether the path goes on with the next instruction.
     pub(super) fn jump(&mut self, step: Step, previous: Option<Step>, offsets: Range<u32>, state: &mut State) -> bool {
-        let (condition, next) = (step.condition(), offsets.end);
-        let limit = previous.and_then(|previous| Limit::set_by(previous, condition?));
+        let (is_conditional, next) = (step.is_conditional(), offsets.end);
+        let limit = previous.and_then(|previous| Limit::set_by(previous, step));
         let Some(target) = self.named_target(step, offsets) else {
             self.jump_through(self.near_pointer(step, state), state, None);
-            return step.is_conditional();
+            return is_conditional;
         };
         match limit {
             Some(limit) if limit.holds_if_taken => self.go_to(target, Via::Name, &limit.applied_to(*state)),
@@ -31,25 +32,27 @@ impl Trace<'_> {
             None => self.go_to(target, Via::Name, state),
         }
         // What follows a loop waits until the loop has been followed to the end.
-        if step.is_conditional()
-            && (Site::Inside(self.text.block, 0)..Site::Inside(self.text.block, next)).contains(&target)
-        {
+        if is_conditional && self.labels.is_waiting_before(next) {
             self.run_into(next, state);
             return false;
         }
-        step.is_conditional()
+        is_conditional
     }
 
     /// `None` if the instruction at `offsets` takes its target from a register.
     #[inline]
     pub(super) fn named_target(&self, step: Step, offsets: Range<u32>) -> Option<Site> {
-        let address = step.last_operand()?.code_address(self.address, step.size())?;
+        let operand = step.last_operand()?;
+        let address = operand.code_address(self.address, step.size())?;
+        if let (Operand::Relative(_), Some(offset)) = (operand, self.text.offset_of(address)) {
+            return Some(Site::Inside(self.text.block, offset));
+        }
         Some(self.text.site_of(self.context.sites, address, offsets))
     }
 
     pub(super) fn near_pointer(&self, step: Step, state: &State) -> [Value; 2] {
         let offset = match step.last_operand() {
-            Some(Operand::Indirect(register, _)) if register != R15 => state.values[usize::from(register)],
+            Some(Operand::Indirect(register, _)) if register != R15 => state.registers.get(register),
             _ => Value::UNKNOWN,
         };
         [offset, self.own_segment()]
@@ -66,12 +69,12 @@ impl Trace<'_> {
             return None;
         }
         let registers = self.context.pointer_registers;
-        Some(registers.map_or([Value::UNKNOWN; 2], |registers| registers.map(|it| state.values[usize::from(it)])))
+        Some(registers.map_or([Value::UNKNOWN; 2], |registers| registers.map(|it| state.registers.get(it))))
     }
 
     /// What the code tells, or else an option. If neither does, the call is unknown and has no targets.
     pub(super) fn targets(&mut self, [offset, segment]: [Value; 2], state: &State, pushed: u8) -> (Vec<Site>, Via) {
-        self.reading.uses_pointers = true;
+        (self.reading.uses_pointers, self.reading.needs_numbers) = (true, true);
         let is_call = pushed > 0 || segment.constant().is_none();
         let found = match (
             tables::targets(self.context.texts, offset, segment, is_call),
@@ -112,15 +115,16 @@ struct Limit {
 }
 
 impl Limit {
-    /// By the instruction before a jump on `condition`, if that compares a register with a constant.
-    fn set_by(step: Step, condition: Condition) -> Option<Self> {
+    /// By the instruction before `jump`, if that compares a register with a constant.
+    #[inline]
+    fn set_by(step: Step, jump: Step) -> Option<Self> {
         if step.shape.action != Action::Compare {
             return None;
         }
         let (Some(register), Some(Operand::Immediate(number))) = (step.operand(0), step.operand(1)) else {
             return None;
         };
-        let (limit, holds_if_taken) = match condition.name() {
+        let (limit, holds_if_taken) = match jump.condition()?.name() {
             "cc_ult" => (number, true),
             "cc_uge" => (number, false),
             "cc_ule" => (number.checked_add(1)?, true),
@@ -133,11 +137,10 @@ impl Limit {
     fn applied_to(self, mut state: State) -> State {
         match self.register {
             Operand::Word(register) if register != R15 => {
-                let value = &mut state.values[usize::from(register)];
-                *value = value.below(self.limit);
+                state.registers.set(register, state.registers.get(register).below(self.limit));
             }
             Operand::Byte(register) => {
-                state.values[usize::from(register / 2)] = Value::ByteBelow { register, limit: self.limit };
+                state.registers.set(register / 2, Value::ByteBelow { register, limit: self.limit });
             }
             _ => {}
         }

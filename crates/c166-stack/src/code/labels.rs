@@ -1,7 +1,7 @@
 //! The places in a function at which paths meet, each with what is known there.
 //!
-//! A place becomes a label when the first jump to it is seen. A path that ran through it before has been followed to
-//! its end by itself, so nothing is lost.
+//! A place becomes a label when the first jump to it is seen, unless it was marked before. A path that ran through it
+//! earlier has been followed to its end by itself, so nothing is lost but time.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -12,10 +12,21 @@ use super::state::State;
 #[derive(Default)]
 pub struct Labels {
     all: Vec<Label>,
-    /// For each word of the text, the index of its newest label.
-    newest: Vec<Option<u32>>,
+    /// For each word of the text.
+    words: Vec<Word>,
+    /// The positions of those that are not `Word::Plain`.
+    used_words: Vec<usize>,
     /// The offsets and indices of those to go on from. The lowest comes first, so that most paths have met by then.
     waiting: BinaryHeap<Reverse<(u32, u32)>>,
+}
+
+#[derive(Clone, Copy)]
+enum Word {
+    Plain,
+    /// A path will come here, and none has yet.
+    Marked,
+    /// With the index of its newest label.
+    Labelled(u32),
 }
 
 struct Label {
@@ -29,22 +40,37 @@ struct Label {
 impl Labels {
     /// Makes ready for a text of `size` bytes.
     pub fn reset(&mut self, size: usize) {
-        for label in self.all.drain(..) {
-            self.newest[label.offset as usize / 2] = None;
+        for position in self.used_words.drain(..) {
+            self.words[position] = Word::Plain;
         }
+        self.all.clear();
         self.waiting.clear();
-        self.newest.resize(self.newest.len().max(size / 2 + 1), None);
+        self.words.resize(self.words.len().max(size / 2 + 1), Word::Plain);
     }
 
     #[inline]
     pub fn has(&self, offset: u32) -> bool {
-        self.newest[offset as usize / 2].is_some()
+        !matches!(self.words[offset as usize / 2], Word::Plain)
+    }
+
+    pub fn mark(&mut self, offset: u32) {
+        self.set(offset, Word::Marked);
+    }
+
+    #[inline]
+    pub fn is_waiting_before(&self, offset: u32) -> bool {
+        self.waiting.peek().is_some_and(|&Reverse((lowest, _))| lowest < offset)
+    }
+
+    fn set(&mut self, offset: u32, word: Word) {
+        self.words[offset as usize / 2] = word;
+        self.used_words.push(offset as usize / 2);
     }
 
     /// Brings a path to `offset`, and says on the depths of which stacks it disagrees with the earlier ones.
     pub fn arrive(&mut self, offset: u32, state: &State, closes_loop: bool) -> [bool; 2] {
-        let newest = &mut self.newest[offset as usize / 2];
-        let mut next = *newest;
+        let newest = if let Word::Labelled(index) = self.words[offset as usize / 2] { Some(index) } else { None };
+        let mut next = newest;
         while let Some(index) = next {
             let label = &mut self.all[index as usize];
             if label.offset == offset && label.state.can_join(state) {
@@ -57,15 +83,18 @@ impl Labels {
             next = label.older;
         }
         let index = self.all.len() as u32;
-        self.all.push(Label { offset, state: *state, is_waiting: true, older: newest.replace(index) });
+        self.all.push(Label { offset, state: *state, is_waiting: true, older: newest });
+        self.set(offset, Word::Labelled(index));
         self.waiting.push(Reverse((offset, index)));
         [false; 2]
     }
 
-    pub fn next_waiting(&mut self) -> Option<(u32, State)> {
+    /// Gives the offset of the next label to go on from, and sets `state` to what is known there.
+    pub fn next_waiting(&mut self, state: &mut State) -> Option<u32> {
         let Reverse((offset, index)) = self.waiting.pop()?;
         let label = &mut self.all[index as usize];
         label.is_waiting = false;
-        Some((offset, label.state))
+        *state = label.state;
+        Some(offset)
     }
 }

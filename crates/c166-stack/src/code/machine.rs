@@ -5,7 +5,7 @@ use c166_report::Cause;
 use c166_resolve::Target;
 
 use super::pointer::Base;
-use super::state::{MDL, PUSHED, R15};
+use super::registers::{MDL, PUSHED, R15};
 use super::step::{Action, Step};
 use super::switches::Switcher;
 use super::value::{Numbers, Value};
@@ -36,6 +36,10 @@ pub struct Machine<'m> {
     pub text: &'m Text,
     pub step: Step,
     pub extension: Extension,
+    /// Whether what is read from memory need not be followed.
+    pub is_quick: bool,
+    /// Whether the instruction has read a register whose number was not followed.
+    pub has_read_skipped: bool,
 }
 
 impl Machine<'_> {
@@ -60,8 +64,11 @@ impl Machine<'_> {
                 Some(bits) => self.change_bits(first, bits, bits),
                 None => self.write(first, Value::UNKNOWN),
             },
-            Action::Multiply => self.cpu.state.values[MDL] = self.read(first).times(self.second()),
-            Action::Divide => self.cpu.state.values[MDL] = Value::UNKNOWN,
+            Action::Multiply => {
+                let product = self.read(first).times(self.second());
+                self.cpu.state.registers.set(MDL, product);
+            }
+            Action::Divide => self.cpu.state.registers.set(MDL, Value::UNKNOWN),
             Action::Push => self.push(first),
             Action::PushAndMove => {
                 self.push(first);
@@ -128,8 +135,7 @@ impl Machine<'_> {
         match (destination, mask.constant()) {
             (Operand::Byte(register), Some(mask)) => {
                 self.write(destination, Value::UNKNOWN);
-                self.cpu.state.values[usize::from(register / 2)] =
-                    Value::ByteBelow { register, limit: (mask & 0xFF) + 1 };
+                self.cpu.state.registers.set(register / 2, Value::ByteBelow { register, limit: (mask & 0xFF) + 1 });
             }
             (_, Some(mask)) if self.address_of(destination) == Some(sfr::PSW) => self.cpu.change_status(!mask, 0),
             _ => {
@@ -165,10 +171,11 @@ impl Machine<'_> {
 
     fn push(&mut self, source: Operand) {
         let (value, state) = (self.read(source), &*self.cpu.state);
-        let (below, fresh_pushes) = (state.values[PUSHED[0]], state.fresh_pushes);
+        let (below, fresh_pushes) = (state.registers.get(PUSHED[0]), state.fresh_pushes);
         self.cpu.move_pointer(SYSTEM, state.pointers[SYSTEM].grown(2));
         let state = &mut *self.cpu.state;
-        (state.values[PUSHED[0]], state.values[PUSHED[1]]) = (value, below);
+        state.registers.set(PUSHED[0], value);
+        state.registers.set(PUSHED[1], below);
         state.fresh_pushes = (fresh_pushes + 1).min(3);
         if source == Operand::Word(R15) {
             state.pushed_r15 = Some(state.pointers);
@@ -179,7 +186,7 @@ impl Machine<'_> {
         let state = &*self.cpu.state;
         let value = match state.pushed_r15 {
             Some([system, user]) if system == state.pointers[SYSTEM] => Value::StackPointer(USER as u8, user),
-            _ => state.values[PUSHED[0]],
+            _ => state.registers.get(PUSHED[0]),
         };
         self.cpu.move_pointer(SYSTEM, state.pointers[SYSTEM].grown(-2));
         if let Operand::Word(register) = destination {
@@ -202,21 +209,19 @@ impl Machine<'_> {
     }
 
     #[inline]
-    pub fn register(&self, number: u8) -> Value {
+    fn register(&self, number: u8) -> Value {
         let state = &*self.cpu.state;
-        if number == R15 {
-            Value::StackPointer(USER as u8, state.pointers[USER])
-        } else {
-            state.values[usize::from(number)]
-        }
+        if number == R15 { Value::StackPointer(USER as u8, state.pointers[USER]) } else { state.registers.get(number) }
     }
 
     #[inline]
     fn set_register(&mut self, number: u8, value: Value) {
         if number == R15 {
+            self.cpu.reading.needs_numbers |= self.has_read_skipped;
             return self.cpu.load_pointer(USER, value);
         }
-        self.cpu.state.values[usize::from(number)] = value;
+        self.cpu.reading.skipped |= u16::from(self.has_read_skipped) << number;
+        self.cpu.state.registers.set(number, value);
         self.cpu.reading.written |= 1 << number;
     }
 
@@ -224,7 +229,10 @@ impl Machine<'_> {
     #[inline]
     fn read(&mut self, operand: Operand) -> Value {
         match operand {
-            Operand::Word(number) => self.register(number),
+            Operand::Word(number) => {
+                self.has_read_skipped |= self.cpu.reading.skipped >> number & 1 == 1;
+                self.register(number)
+            }
             Operand::Immediate(number) => Value::OneOf(self.number_in_instruction(number)),
             _ => self.read_other(operand),
         }
@@ -234,11 +242,11 @@ impl Machine<'_> {
         let state = &*self.cpu.state;
         let address = match (operand, self.address_of(operand)) {
             (Operand::Byte(number), _) => {
-                let whole = state.values[usize::from(number / 2)];
+                let whole = state.registers.get(number / 2);
                 return if matches!(whole, Value::ByteBelow { .. }) { whole } else { Value::UNKNOWN };
             }
             (_, Some(sfr::SP)) => return Value::StackPointer(SYSTEM as u8, state.pointers[SYSTEM]),
-            (_, Some(sfr::MDL)) => return state.values[MDL],
+            (_, Some(sfr::MDL)) => return state.registers.get(MDL),
             (_, Some(sfr::ZEROS)) => return Value::of(0),
             (_, Some(sfr::ONES)) => return Value::of(u16::MAX),
             (_, Some(address))
@@ -246,6 +254,10 @@ impl Machine<'_> {
                     && stored_at == address =>
             {
                 return Value::StackPointer(USER as u8, pointer);
+            }
+
+            (Operand::Memory(_), _) if self.is_quick => {
+                return Value::UNKNOWN;
             }
             (Operand::Memory(address), _) => self.number_in_instruction(address),
             _ => self.pointed_at(operand).numbers(),
@@ -269,6 +281,9 @@ impl Machine<'_> {
             self.linear(target.constant()?)
         });
         let (Some(address), cpu) = (address, &mut self.cpu) else { return };
+        cpu.reading.needs_numbers |= self.has_read_skipped
+            && ([sfr::SP, sfr::SPSEG, sfr::STKOV, sfr::CP, sfr::PSW].contains(&address)
+                || sfr::BNKSEL.contains(&address));
         match address & !1 {
             sfr::SP => cpu.load_pointer(SYSTEM, value),
             // A constant is the segment of the stack whose offset SP gets.
@@ -279,7 +294,7 @@ impl Machine<'_> {
             },
             sfr::CP => cpu.load_context_pointer(value, self.step.shape.action == Action::Pop),
             sfr::PSW => cpu.load_status(value),
-            sfr::MDL => cpu.state.values[MDL] = value,
+            sfr::MDL => cpu.state.registers.set(MDL, value),
             address if sfr::BNKSEL.contains(&address) => cpu.reading.assigns_banks |= value.constant() != Some(0),
             address => {
                 let own = Value::StackPointer(USER as u8, cpu.state.pointers[USER]);
@@ -299,7 +314,7 @@ impl Machine<'_> {
             let return_address = 1 - i32::from(FAR_RETURN_ADDRESS)..=0;
             state.has_replaced_return |= at.base == Base::Inherited && return_address.contains(&at.depth);
             state.pushed_r15 = state.pushed_r15.filter(|[system, _]| system.depth != at.depth);
-            state.values[PUSHED[0]..].fill(Value::UNKNOWN);
+            state.registers.forget_pushed();
         }
     }
 
@@ -318,7 +333,11 @@ impl Machine<'_> {
                     Stepping::Decremented | Stepping::DecrementedFirst => old.minus(width),
                     Stepping::PlusOffset(_) | Stepping::MinusOffset(_) => old.minus(Value::UNKNOWN),
                 };
-                self.set_register(register, new);
+                if register == R15 {
+                    self.cpu.load_pointer(USER, new)
+                } else {
+                    self.set_register(register, new)
+                }
                 if stepping == Stepping::DecrementedFirst { new } else { old }
             }
             _ => Value::UNKNOWN,

@@ -2,8 +2,8 @@
 //!
 //! | Job | Module |
 //! |---|---|
-//! | An instruction as an action and its operands | `step` |
-//! | What is known of a register, a stack pointer, and the CPU as a whole | `value`, `pointer`, `state` |
+//! | An instruction as an action and its operands | `step`, `plain` |
+//! | What is known of a register, a stack pointer, and the CPU as a whole | `value`, `pointer`, `registers`, `state` |
 //! | What an instruction does to that | `machine`, `switches` |
 //! | Where a pointer leads | `tables` |
 //! | All paths through one function | `labels`, `trace`, `jumps`, `calls`, `returns` |
@@ -15,9 +15,11 @@ mod context;
 mod jumps;
 mod labels;
 mod machine;
+mod plain;
 mod pointer;
 mod reading;
 mod readings;
+mod registers;
 mod returns;
 mod state;
 mod step;

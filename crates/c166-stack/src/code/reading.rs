@@ -34,6 +34,9 @@ pub struct Reading {
     /// The general registers that it changes, and those that it takes from a stack, as sets of bits.
     pub written: u16,
     pub popped: u16,
+    /// The registers that may hold a number which a quick reading has not followed, and whether one has mattered.
+    pub skipped: u16,
+    pub needs_numbers: bool,
 }
 
 /// What a function itself does on one stack.
@@ -128,7 +131,7 @@ impl Reading {
         areas.extend(KINDS.map(|kind| Area::new(kind, Pointer::default(), address)));
         Self {
             areas,
-            calls: Vec::new(),
+            calls: Vec::with_capacity(8),
             exit: None,
             unknowns: Vec::new(),
             is_inexact: PerStack::default(),
@@ -142,6 +145,8 @@ impl Reading {
             assigns_banks: false,
             written: 0,
             popped: 0,
+            skipped: 0,
+            needs_numbers: false,
         }
     }
 

@@ -51,16 +51,15 @@ impl<'r> Readings<'r> {
     /// Reads all code at a function symbol or at the start of a section.
     pub fn new(context: &'r Context<'r>, parallel: bool) -> Self {
         let program = context.sites.program;
-        let mut sites: Vec<_> = context.starts.0.iter().map(|start| start.site).collect();
-        let mut code_size = 0;
-        for (id, section) in program.sections.with_ids() {
-            if section.flags.contains(SectionFlags::EXEC) && context.sites.has_bytes(id) {
-                sites.push(Site::Inside(Block::Section(id), 0));
+        let (mut sites, mut code_size) = (Vec::with_capacity(context.starts.all.len()), 0);
+        for (id, section) in program.sections.with_ids().filter(|&(id, _)| context.sites.has_bytes(id)) {
+            let (first, starts) = (Site::Inside(Block::Section(id), 0), context.starts.in_block(Block::Section(id)));
+            if section.flags.contains(SectionFlags::EXEC) {
+                sites.push(first);
+                sites.extend(starts.iter().map(|start| start.site).filter(|&site| site != first));
                 code_size += section.size as usize;
             }
         }
-        sites.sort();
-        sites.dedup();
         let batches = map_in_order(parallel, sites.chunks(BATCH), |sites| {
             let mut labels = Labels::default();
             let read =
@@ -77,6 +76,7 @@ impl<'r> Readings<'r> {
     }
 
     /// `None` if there is no code at `site`. It is final if [`Self::settle`] has been called for that.
+    #[inline]
     pub fn of(&self, site: Site) -> Option<&Reading> {
         self.all[self.index.get(site)? as usize].reading.as_ref()
     }
@@ -168,6 +168,7 @@ impl<'r> Readings<'r> {
         Outcome { exit: Some(Exit { user, ..Exit::default() }), spoiled: 0 }
     }
 
+    #[inline]
     fn is_trust_misplaced(&self, call: &Call) -> bool {
         let (Callee::At(callee), Some(registers)) = (call.callee, call.trusted) else { return false };
         let Outcome { mut exit, spoiled } = self.outcome(callee).expect("the callees come first");

@@ -4,7 +4,8 @@ use c166_report::Cause;
 
 use super::pointer::{Base, Pointer};
 use super::reading::{Callee, Exit, Via};
-use super::state::{Bank, PUSHED, State};
+use super::registers::PUSHED;
+use super::state::{Bank, State};
 use super::trace::Trace;
 use super::value::Value;
 use crate::figures::{FAR_RETURN_ADDRESS, INTERRUPT_FRAME, SYSTEM, USER};
@@ -28,7 +29,7 @@ impl Trace<'_> {
     /// `popped` is `None` if the return is that of a callee whose code does not show it.
     pub(super) fn return_from(&mut self, state: &mut State, popped: Option<u8>) {
         if let Some(returned) = &mut self.returned {
-            returned.push(state.values);
+            returned.push(state.registers);
         }
         let (system, taken) = (state.pointers[SYSTEM], popped.unwrap_or(FAR_RETURN_ADDRESS));
         let has_pushed_address = 2 * state.fresh_pushes >= taken;
@@ -87,8 +88,8 @@ impl Trace<'_> {
 
     /// That is the only way to jump to a far pointer.
     fn jump_to_pushed_address(&mut self, state: &mut State, taken: u8) {
-        let segment = if taken < FAR_RETURN_ADDRESS { self.own_segment() } else { state.values[PUSHED[1]] };
-        let (pointer, system) = ([state.values[PUSHED[0]], segment], state.pointers[SYSTEM]);
+        let segment = if taken < FAR_RETURN_ADDRESS { self.own_segment() } else { state.registers.get(PUSHED[1]) };
+        let (pointer, system) = ([state.registers.get(PUSHED[0]), segment], state.pointers[SYSTEM]);
         self.switcher(state).move_pointer(SYSTEM, system.grown(-i32::from(taken)));
         self.jump_through(pointer, state, (taken == FAR_RETURN_ADDRESS).then_some(taken));
     }

@@ -3,20 +3,8 @@
 use c166_isa::Sequence;
 
 use super::pointer::Pointer;
-use super::value::Value;
+use super::registers::Registers;
 use crate::figures::{KINDS, USER};
-
-pub const R15: u8 = 15;
-/// The place of R15 in [`State::values`] serves for the register that takes a product.
-pub const MDL: usize = 15;
-/// The last word that was pushed, and the one before it.
-pub const PUSHED: [usize; 2] = [16, 17];
-
-/// R0, R1 and R6 to R10, which compiled functions give back as they found them.
-pub const PRESERVED: u16 = 0b111_1100_0011;
-
-/// R0 to R14, [`MDL`] and [`PUSHED`].
-pub type Values = [Value; 18];
 
 /// The set of R0 to R15 that is in use.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -33,7 +21,7 @@ pub enum Bank {
 pub struct State {
     /// SP and R15.
     pub pointers: [Pointer; 2],
-    pub values: Values,
+    pub registers: Registers,
     pub sequence: Sequence,
     pub bank: Bank,
     /// The R15 of the inherited bank, while another bank is in use.
@@ -59,7 +47,7 @@ impl State {
     pub fn at_entry() -> Self {
         Self {
             pointers: Default::default(),
-            values: [Value::UNKNOWN; 18],
+            registers: Registers::UNKNOWN,
             sequence: Sequence::default(),
             bank: Bank::default(),
             parked_r15: Pointer::default(),
@@ -84,12 +72,7 @@ impl State {
             joined.join_pointers(kind, &mut self.pointers[kind], other.pointers[kind], closes_loop);
         }
         joined.join_pointers(USER, &mut self.parked_r15, other.parked_r15, closes_loop);
-        for (own, &other) in self.values.iter_mut().zip(&other.values) {
-            if *own != Value::UNKNOWN {
-                let both = own.or(other);
-                joined.set(own, both);
-            }
-        }
+        joined.has_changed |= self.registers.join(&other.registers);
         if self.pushed_r15 != other.pushed_r15 {
             joined.set(&mut self.pushed_r15, None);
         }
@@ -104,21 +87,10 @@ impl State {
         joined
     }
 
-    /// The general registers of which something is known, as a set of bits.
-    #[inline]
-    pub fn known_registers(&self, among: u16) -> u16 {
-        let is_known = |register: &usize| among >> register & 1 == 1 && self.values[*register] != Value::UNKNOWN;
-        (0..MDL).filter(is_known).fold(0, |set, register| set | 1 << register)
-    }
-
     /// Forgets what a callee may change, which is all but the general registers in the set `kept`.
     #[inline]
     pub fn forget_registers_but(&mut self, kept: u16) {
-        for (register, value) in self.values[..=MDL].iter_mut().enumerate() {
-            if kept >> register & 1 == 0 {
-                *value = Value::UNKNOWN;
-            }
-        }
+        self.registers.keep_only(kept);
         self.stored_r15 = None;
     }
 }

@@ -4,7 +4,7 @@
 
 use std::sync::OnceLock;
 
-use c166_isa::{Condition, Flow, Operand, Pattern, Slot, decode};
+use c166_isa::{Condition, Flow, Form, Operand, Pattern, Slot, decode};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {
@@ -62,6 +62,10 @@ pub struct Shape {
     pub action: Action,
     /// Of the data that it writes, in bytes.
     pub width: u8,
+    /// False for the jumps, calls and returns, but for those that change a bit.
+    pub changes_data: bool,
+    size: u8,
+    pub slots: &'static [Slot],
 }
 
 #[derive(Clone, Copy)]
@@ -82,7 +86,7 @@ impl Step {
             _ => return None,
         };
         let shapes = SHAPES[bits as usize & 0xFF].get_or_init(|| shapes_of(bits as u8));
-        let size = shapes.first()?.pattern.form.size;
+        let size = shapes.first()?.size;
         let bits = if size == 2 { bits & 0xFFFF } else { bits };
         let shape = shapes.iter().find(|shape| shape.pattern.matches(bits))?;
         (size <= length).then_some(Self { shape, bits })
@@ -90,7 +94,7 @@ impl Step {
 
     #[inline]
     pub fn size(self) -> u32 {
-        self.shape.pattern.form.size.into()
+        self.shape.size.into()
     }
 
     pub fn name(self) -> &'static str {
@@ -100,13 +104,13 @@ impl Step {
     /// The destination comes first.
     #[inline]
     pub fn operand(self, position: usize) -> Option<Operand> {
-        self.slots().get(position)?.read(self.bits)
+        self.shape.slots.get(position)?.read(self.bits)
     }
 
     /// The target of a jump or a call.
     #[inline]
     pub fn last_operand(self) -> Option<Operand> {
-        self.slots().last()?.read(self.bits)
+        self.shape.slots.last()?.read(self.bits)
     }
 
     #[inline]
@@ -117,9 +121,9 @@ impl Step {
     /// Whether a jump or a call may not be taken.
     #[inline]
     pub fn is_conditional(self) -> bool {
-        match self.operand(0) {
-            Some(Operand::Condition(condition)) => condition != Condition::ALWAYS,
-            Some(Operand::Bit { .. }) => true,
+        match self.shape.slots.first() {
+            Some(Slot::Condition(_) | Slot::AnyCondition) => self.condition() != Some(Condition::ALWAYS),
+            Some(Slot::Bit(..)) => true,
             _ => false,
         }
     }
@@ -129,17 +133,22 @@ impl Step {
     pub fn may_be_relocated(self) -> bool {
         self.size() == 4
     }
-
-    #[inline]
-    fn slots(self) -> &'static [Slot] {
-        self.shape.pattern.form.slots
-    }
 }
 
 fn shapes_of(opcode: u8) -> Vec<Shape> {
     // Source text may give a far address in two halves. The same bits have a form with the whole.
     let patterns = Pattern::of_opcode(opcode).iter().filter(|pattern| !pattern.form.slots.contains(&Slot::FarSegment));
-    patterns.map(|&pattern| Shape { pattern, action: action_of(&pattern), width: width_of(&pattern) }).collect()
+    patterns.map(shape_of).collect()
+}
+
+fn shape_of(pattern: &Pattern) -> Shape {
+    let (action, &Form { size, slots, .. }) = (action_of(pattern), pattern.form);
+    let only_goes_on = matches!(
+        action,
+        Action::Jump { changes_bit: false } | Action::Call { .. } | Action::Trap | Action::Return { .. }
+    );
+
+    Shape { pattern: *pattern, action, width: width_of(pattern), changes_data: !only_goes_on, size, slots }
 }
 
 fn width_of(pattern: &Pattern) -> u8 {

@@ -8,7 +8,7 @@ use c166_report::Cause;
 
 use super::pointer::{Base, Pointer};
 use super::reading::{BankStack, Reading};
-use super::state::{Bank, MDL, PUSHED, State};
+use super::state::{Bank, State};
 use super::value::Value;
 use crate::figures::{HIGHEST_LEVEL, SYSTEM, USER};
 use crate::stacks::Stacks;
@@ -38,7 +38,7 @@ impl Switcher<'_> {
             let is_kept = |[then, _]: &[Pointer; 2]| then.base != pointer.base || then.depth <= pointer.depth;
             state.pushed_r15 = state.pushed_r15.filter(is_kept);
             state.fresh_pushes = 0;
-            state.values[PUSHED[0]..].fill(Value::UNKNOWN);
+            state.registers.forget_pushed();
         }
     }
 
@@ -124,7 +124,7 @@ impl Switcher<'_> {
 
     fn change_bank(&mut self, bank: Bank, pointer: Pointer) {
         self.state.bank = bank;
-        self.state.values[..MDL].fill(Value::UNKNOWN);
+        self.state.registers.keep_only(0);
         self.move_pointer(USER, pointer);
     }
 

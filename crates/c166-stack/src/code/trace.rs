@@ -2,14 +2,17 @@
 
 use std::ops::Range;
 
+use c166_isa::Extension;
 use c166_report::Cause;
 
 use super::context::Context;
 use super::labels::Labels;
 use super::machine::Machine;
+use super::plain::{PLAIN_FORMS, Plain};
 use super::pointer::Pointer;
 use super::reading::{Callee, Exit, Outcome, Reading, Via};
-use super::state::{State, Values};
+use super::registers::{R15, Registers};
+use super::state::State;
 use super::step::{Action, Step};
 use super::switches::Switcher;
 use crate::figures::{INTERRUPT_FRAME, KINDS};
@@ -28,7 +31,7 @@ pub type Outcomes<'o> = &'o dyn Fn(Site) -> Option<Outcome>;
 pub struct Trace<'t> {
     pub(super) context: &'t Context<'t>,
     pub(super) outcomes: Outcomes<'t>,
-    labels: &'t mut Labels,
+    pub(super) labels: &'t mut Labels,
     pub(super) site: Site,
     pub(super) text: &'t Text,
     /// Those of all functions in `text`.
@@ -39,8 +42,10 @@ pub struct Trace<'t> {
     /// That of the instruction at hand.
     pub(super) address: u32,
     pub steps_left: usize,
+    /// Whether it passes over the instructions that only work on numbers.
+    is_quick: bool,
     /// If only the values that the function returns are of interest: those at each return.
-    pub(super) returned: Option<Vec<Values>>,
+    pub(super) returned: Option<Vec<Registers>>,
     pub(super) reading: Reading,
 }
 
@@ -63,9 +68,10 @@ impl<'t> Trace<'t> {
             text,
             starts,
             body,
-            is_described: start_at(starts, offset).is_some_and(|start| start.is_described),
+            is_described: context.starts.at(context.sites.original(site)).is_some_and(|start| start.is_described),
             address,
             steps_left: STEPS_FOR_EACH_BYTE * own_size + shared_steps,
+            is_quick: false,
             returned: None,
             reading: Reading::new(address),
         })
@@ -74,10 +80,18 @@ impl<'t> Trace<'t> {
     /// Gives the number of steps that it took too.
     pub fn read(mut self) -> (Reading, usize) {
         let steps = self.steps_left;
+        // Numbers matter in few functions: those that use pointers, or load a stack pointer from a register.
+        let start = self.address;
+        self.is_quick = true;
         self.follow(State::at_entry());
+        if self.reading.needs_numbers {
+            (self.is_quick, self.reading, self.steps_left) = (false, Reading::new(start), steps);
+            self.labels.reset(self.text.bytes.len());
+            self.follow(State::at_entry());
+        }
         let mut reading = self.reading;
         // A loop is followed more than once.
-        reading.calls.sort_unstable();
+        reading.calls.sort_by_key(|call| call.address);
         reading.calls.dedup();
         if let Some(Exit { user, .. }) = &mut reading.exit
             && user.has_varied
@@ -92,42 +106,113 @@ impl<'t> Trace<'t> {
         (reading, steps - self.steps_left)
     }
 
-    pub(super) fn follow(&mut self, state: State) {
-        self.walk(self.body.start, state);
-        while let Some((offset, state)) = self.labels.next_waiting() {
-            self.walk(offset, state);
+    pub(super) fn follow(&mut self, mut state: State) {
+        self.mark_loops();
+        if self.body.start as usize <= self.text.bytes.len() && self.labels.has(self.body.start) {
+            self.arrive(self.body.start, &state);
+        } else {
+            self.walk(self.body.start, &mut state);
+        }
+        while let Some(offset) = self.labels.next_waiting(&mut state) {
+            self.walk(offset, &mut state);
         }
     }
 
     /// Goes straight on from `offset`, up to a label or the end of the path.
-    fn walk(&mut self, mut offset: u32, mut state: State) {
-        let (state, end) = (&mut state, next_start(self.starts, offset));
+    fn walk(&mut self, mut offset: u32, state: &mut State) {
+        let end = if self.body.contains(&offset) { self.body.end } else { next_start(self.starts, offset) };
         let mut previous = None;
         loop {
+            if self.is_quick && self.pass_over_plain(&mut offset, end, state) {
+                return self.run_into(offset, state);
+            }
             let Some(step) = self.fetch(offset, state) else { return };
             let next = offset + step.size();
             let extension = state.sequence.skip();
-            let (sites, text) = (self.context.sites, self.text);
-            Machine { cpu: self.switcher(state), sites, text, step, extension }.execute();
-            let goes_on = match step.shape.action {
-                Action::Jump { .. } => self.jump(step, previous, offset..next, state),
-                Action::Call { pushed } => self.call(step, pushed, offset..next, state),
-                Action::Trap => self.trap(step, next, state),
-                Action::Return { popped } => {
-                    self.reading.has_reti |= popped == INTERRUPT_FRAME;
-                    self.return_from(state, Some(popped));
-                    false
-                }
-                Action::Reset => false,
-                _ => true,
-            };
+            let goes_on = self.execute(step, previous, extension, offset..next, state);
             if !goes_on {
                 return;
             }
             if next >= end || self.labels.has(next) {
                 return self.run_into(next, state);
             }
-            (offset, previous) = (next, Some(step));
+            (offset, previous) = (next, (!self.is_quick).then_some(step));
+        }
+    }
+
+    /// Moves `offset` past the instructions that have nothing to do with the stacks. Says whether it has come to a label
+    /// or to `end`.
+    #[inline]
+    fn pass_over_plain(&mut self, offset: &mut u32, end: u32, state: &mut State) -> bool {
+        let (forms, of_interest) = (&*PLAIN_FORMS, state.registers.known() | 1 << R15);
+        let (bytes, labels) = (&self.text.bytes[..], &*self.labels);
+        let (mut next, mut last, mut count) = (*offset, *offset, 0);
+        let (mut all_written, mut skipped, mut has_arrived) = (0, self.reading.skipped, false);
+        // The last word of a section is left to `fetch`, which knows what to say if an instruction is cut off.
+        while !has_arrived
+            && let Some(&[low, high, _, _]) = bytes.get(next as usize..next as usize + 4)
+            && let Some(Plain { size, all, written, copied }) = forms.plain(u16::from_le_bytes([low, high]))
+            && all & of_interest == 0
+        {
+            all_written |= written;
+            if copied.is_none_or(|source| source & skipped != 0) {
+                skipped |= written;
+            }
+            (last, next, count) = (next, next + size, count + 1);
+            has_arrived = next >= end || labels.has(next);
+        }
+        if count > 0 {
+            (*offset, self.address) = (next, self.text.address + last);
+            self.reading.written |= all_written;
+            self.reading.skipped = skipped;
+            self.steps_left = self.steps_left.saturating_sub(count);
+            state.sequence.skip_several(count);
+        }
+        has_arrived
+    }
+
+    /// Marks the places that jumps lead back to, so that the first round of a loop need not be followed twice.
+    fn mark_loops(&mut self) {
+        let Some(bytes) = self.text.bytes.get(self.body.start as usize..) else { return };
+        let bytes = &bytes[..bytes.len().min(self.body.len())];
+        for position in PLAIN_FORMS.jumps(bytes) {
+            let offset = self.body.start + position as u32;
+            if let Some(step) = Step::decode(&bytes[position..])
+                && let Some(target) =
+                    step.last_operand().and_then(|it| it.code_address(self.text.address + offset, step.size()))
+                && let Some(target) =
+                    self.text.offset_of(target).filter(|target| (self.body.start..=offset).contains(target))
+            {
+                self.labels.mark(target);
+            }
+        }
+    }
+
+    /// Says whether the path goes on with the next instruction.
+    fn execute(
+        &mut self,
+        step: Step,
+        previous: Option<Step>,
+        extension: Extension,
+        offsets: Range<u32>,
+        state: &mut State,
+    ) -> bool {
+        if step.shape.changes_data {
+            let (sites, text, is_quick) = (self.context.sites, self.text, self.is_quick);
+            Machine { cpu: self.switcher(state), sites, text, step, extension, is_quick, has_read_skipped: false }
+                .execute();
+        }
+        match step.shape.action {
+            Action::Jump { .. } => self.jump(step, previous, offsets, state),
+            Action::Call { pushed } => self.call(step, pushed, offsets, state),
+            Action::Trap => self.trap(step, offsets.end, state),
+            Action::Return { popped } => {
+                self.reading.has_reti |= popped == INTERRUPT_FRAME;
+                self.return_from(state, Some(popped));
+                false
+            }
+            Action::Reset => false,
+            _ => true,
         }
     }
 
@@ -163,6 +248,7 @@ impl<'t> Trace<'t> {
     pub(super) fn run_into(&mut self, offset: u32, state: &State) {
         let site = Site::Inside(self.text.block, offset);
         match start_at(self.starts, offset) {
+            None if offset as usize <= self.text.bytes.len() => self.arrive(offset, state),
             // A label in inline assembly has the type of a function, but the records of the one around it cover it.
             Some(start) if self.is_described && !start.is_described => {
                 self.reading.inner_labels.push(site);

@@ -106,6 +106,11 @@ impl Value {
     }
 
     #[inline]
+    pub fn is_unknown(self) -> bool {
+        matches!(self, Self::OneOf(Numbers { count: 0, step: 1, is_relocated: false, .. }))
+    }
+
+    #[inline]
     pub fn numbers(self) -> Numbers {
         if let Self::OneOf(numbers) = self { numbers } else { Numbers::ANY }
     }

@@ -1,13 +1,14 @@
 //! A node for each function, and one more for each other stack that it moves to.
 
-use c166_report::{Basis, Cause, Counted, PerStack, Unknown};
+use c166_report::{Cause, Counted, PerStack, Unknown};
+use c166_resolve::map_in_order;
 
 use super::charges::{self, Charge};
 use super::edges::Frame;
 use super::unknowns;
 use crate::code::{Area, BankStack, Callee};
 use crate::facts::Facts;
-use crate::figures::{Bytes, SYSTEM};
+use crate::figures::Bytes;
 use crate::paths::{Node, Search};
 use crate::reach::Reach;
 
@@ -37,13 +38,42 @@ pub struct Switch {
 /// An area that is not charged to the usual stack.
 struct Aside {
     function: u32,
-    node: u32,
     area: Area,
     charge: Charge,
 }
 
+/// What one function adds to the graph.
+#[derive(Default)]
+struct Part {
+    node: Node,
+    counted: Option<Counted>,
+    asides: Vec<(Aside, Node)>,
+}
+
+impl Part {
+    fn new(facts: &Facts<'_>, function: u32, frame: &Frame<'_>, bank_stacks: &[(u32, BankStack)]) -> Self {
+        let (reading, statement) = (facts.reading(function), facts.statement(function));
+        let areas = reading.map_or(&[][..], |reading| &reading.areas);
+        let charges = charges::of(facts, function, areas, bank_stacks);
+        let (mut usual, mut asides) = (Vec::with_capacity(areas.len()), Vec::new());
+        for (&area, &charge) in areas.iter().zip(&charges) {
+            if charge.is_usual() {
+                usual.push(area);
+            } else if frame.is_plain {
+                // What a record claims beyond plain code stays on the usual stack.
+                asides.push((Aside { function, area, charge }, frame.without_claim().node(&[area], false)));
+            } else {
+                asides.push((Aside { function, area, charge }, frame.node(&[area], false)));
+            }
+        }
+        let unknowns = unknowns::of(facts, function, &charges);
+        let node = Node { recursion: statement.recursion, unknowns, ..frame.node(&usual, true) };
+        Self { node, counted: Some(frame.counted()), asides }
+    }
+}
+
 impl Graph {
-    pub fn new(facts: &Facts<'_>, reach: &Reach) -> Self {
+    pub fn new(facts: &Facts<'_>, reach: &Reach, parallel: bool) -> Self {
         let ids = facts.functions.ids();
         let (mut return_addresses, mut bank_stacks) = (vec![0; ids.len()], Vec::new());
         for &function in &reach.functions {
@@ -51,11 +81,18 @@ impl Graph {
             let given = facts.reading(function).into_iter().flat_map(|reading| &reading.bank_stacks);
             bank_stacks.extend(given.map(|&given| (function, given)));
         }
-        let (nodes, counted) = (ids.clone().map(|_| Node::default()).collect(), ids.map(|_| None).collect());
-        let (mut graph, mut asides) =
-            (Self { nodes, counted, switches: Vec::new(), bank_stacks, task_context: Bytes::default() }, Vec::new());
-        for &function in &reach.functions {
-            graph.add_function(facts, function, &Frame::new(facts, function, &return_addresses), &mut asides);
+        let parts = map_in_order(parallel, ids, |function| {
+            reach.way_to(function)?;
+            Some(Part::new(facts, function, &Frame::new(facts, function, &return_addresses), &bank_stacks))
+        });
+        let (nodes, counted) = (Vec::with_capacity(parts.len()), Vec::with_capacity(parts.len()));
+        let mut graph = Self { nodes, counted, switches: Vec::new(), bank_stacks, task_context: Bytes::default() };
+        let mut asides = Vec::new();
+        for part in parts {
+            let Part { node, counted, asides: own } = part.unwrap_or_default();
+            graph.nodes.push(node);
+            graph.counted.push(counted);
+            asides.extend(own);
         }
         if !asides.is_empty() {
             graph.add_asides(facts, asides);
@@ -63,54 +100,15 @@ impl Graph {
         graph
     }
 
-    fn add_function(&mut self, facts: &Facts<'_>, function: u32, frame: &Frame<'_>, asides: &mut Vec<Aside>) {
-        let (reading, statement) = (facts.reading(function), facts.statement(function));
-        let (mut usual, mut all_charges) = (Vec::new(), Vec::new());
-        for (reading, &area) in reading.iter().flat_map(|it| it.areas.iter().map(move |area| (it, area))) {
-            let charge = charges::of(facts, function, reading, &area, &self.bank_stacks);
-            all_charges.push(charge);
-            if charge.is_usual() {
-                usual.push(area);
-                continue;
-            }
+    /// Whether an area is used at all is known only once its callees are.
+    fn add_asides(&mut self, facts: &Facts<'_>, asides: Vec<(Aside, Node)>) {
+        let (first, (asides, nodes)) = (self.nodes.len() as u32, asides.into_iter().collect::<(Vec<_>, Vec<_>)>());
+        self.nodes.extend(nodes);
+        let (mut search, mut unknowns) = (Search::new(&self.nodes), Vec::new());
+        for (Aside { function, area, charge }, node) in asides.into_iter().zip(first..) {
             if charge == Charge::Everywhere {
                 self.task_context[area.kind] = self.task_context[area.kind].max((-area.lowest).into());
             }
-            asides.push(Aside { function, node: self.nodes.len() as u32, area, charge });
-            // What a record claims beyond plain code stays on the usual stack.
-            let node =
-                if frame.is_plain { frame.without_claim().node(&[area], false) } else { frame.node(&[area], false) };
-            self.nodes.push(node);
-        }
-        let unknowns = unknowns::of(facts, function, &all_charges);
-        let node = Node { recursion: statement.recursion, unknowns, ..frame.node(&usual, true) };
-
-        let with_return_address = |mut bytes: Bytes| {
-            bytes[SYSTEM] += node.return_address;
-            bytes
-        };
-        let own = PerStack::each(|kind| frame.claim[kind].max(frame.by_code[kind]));
-        let basis = if own == frame.claim && statement.frame.is_some() {
-            Some(Basis::Option)
-        } else if own == frame.claim && facts.functions[function].is_described() {
-            Some(Basis::Records)
-        } else {
-            reading.map(|_| Basis::Code)
-        };
-        self.counted[function as usize] = Some(Counted {
-            own: with_return_address(own),
-            basis,
-            by_code: frame.is_plain.then(|| with_return_address(frame.by_code)),
-            recursion: statement.recursion,
-            added_calls: frame.added_calls(),
-        });
-        self.nodes[function as usize] = node;
-    }
-
-    /// Whether an area is used at all is known only once its callees are.
-    fn add_asides(&mut self, facts: &Facts<'_>, asides: Vec<Aside>) {
-        let (mut search, mut unknowns) = (Search::new(&self.nodes), Vec::new());
-        for Aside { function, node, area, charge } in asides {
             let (PerStack(paths), _) = search.from(node, 0);
             let path = &paths[area.kind];
             let mut add = |stack: Option<u32>, begins_anew| {

@@ -2,7 +2,7 @@
 
 use c166_report::Cause;
 
-use crate::code::{Area, BankStack, Base, Reading};
+use crate::code::{Area, BankStack, Base};
 use crate::entries::Entry;
 use crate::facts::Facts;
 use crate::figures::USER;
@@ -23,26 +23,32 @@ pub enum Charge {
     Nowhere(Cause),
 }
 
-/// `bank_stacks` are those of the whole program, each with the function that loads it.
-pub fn of(
-    facts: &Facts<'_>,
-    function: u32,
-    reading: &Reading,
-    area: &Area,
-    bank_stacks: &[(u32, BankStack)],
-) -> Charge {
+/// One for each of the `areas` of a function. `bank_stacks` are those of the whole program.
+pub fn of(facts: &Facts<'_>, function: u32, areas: &[Area], bank_stacks: &[(u32, BankStack)]) -> Vec<Charge> {
+    let handler_stack = facts.context.entries.common(facts.site(function), Entry::handler_stack);
+    let charge = |area: &Area| {
+        let in_handler = handler_stack.and_then(|own| in_handler_with_stack(area, areas, own, bank_stacks));
+        in_handler.unwrap_or_else(|| in_any_function(facts, function, area, bank_stacks))
+    };
+    areas.iter().map(charge).collect()
+}
+
+/// `--handler-stack` says that the handler uses no user stack but its `own`. `None` where that makes no difference.
+fn in_handler_with_stack(area: &Area, areas: &[Area], own: u32, bank_stacks: &[(u32, BankStack)]) -> Option<Charge> {
+    let is_switched_by_hardware = bank_stacks.iter().any(|(_, given)| given.stack == own)
+        && areas.iter().all(|area| area.kind != USER || area.base == Base::Inherited);
+    match area.base {
+        _ if area.kind != USER => None,
+        Base::Inherited if is_switched_by_hardware => Some(Charge::Usual),
+        Base::Inherited | Base::Loaded { is_second: true } => Some(Charge::Nowhere(Cause::UseOutsideSwitch)),
+        Base::Loaded { .. } | Base::LocalBank(_) | Base::OtherBank => Some(Charge::Usual),
+        Base::Stack(_) | Base::Unnamed(_) => None,
+    }
+}
+
+fn in_any_function(facts: &Facts<'_>, function: u32, area: &Area, bank_stacks: &[(u32, BankStack)]) -> Charge {
     let (entries, site) = (facts.context.entries, facts.site(function));
     let is_stated = facts.statement(function).switches_stacks;
-    if let (USER, Some(own)) = (area.kind, entries.common(site, Entry::handler_stack)) {
-        let is_switched_by_hardware = bank_stacks.iter().any(|(_, given)| given.stack == own)
-            && reading.areas.iter().all(|area| area.kind != USER || area.base == Base::Inherited);
-        match area.base {
-            Base::Inherited if is_switched_by_hardware => return Charge::Usual,
-            Base::Inherited | Base::Loaded { is_second: true } => return Charge::Nowhere(Cause::UseOutsideSwitch),
-            Base::Loaded { .. } | Base::LocalBank(_) | Base::OtherBank => return Charge::Usual,
-            Base::Stack(_) | Base::Unnamed(_) => {}
-        }
-    }
     match area.base {
         Base::Inherited => Charge::Usual,
         Base::Stack(stack) if entries.common(site, |it| it.runs_on[area.kind]) == Some(stack.into()) => Charge::Usual,

@@ -3,9 +3,9 @@
 //! Where the code of a function is plain and accounts for all that its record claims, that is the depth which the
 //! code shows. Elsewhere a call counts on top of the whole frame.
 
-use c166_report::{AddedCall, Basis, PerStack};
+use c166_report::{AddedCall, Basis, Counted, PerStack};
 
-use crate::code::{Area, Call, Callee, Via};
+use crate::code::{Area, Call, Callee, Reading, Via};
 use crate::facts::Facts;
 use crate::figures::{Bytes, SYSTEM, USER};
 use crate::functions::Declared;
@@ -14,11 +14,12 @@ use crate::paths::{Edge, Node, Way};
 pub struct Frame<'f> {
     facts: &'f Facts<'f>,
     function: u32,
+    reading: Option<&'f Reading>,
     /// For each function, what its callers are taken to push.
     return_addresses: &'f [i64],
     /// What its record or an option claims, and what its code takes, both without the return address.
-    pub claim: Bytes,
-    pub by_code: Bytes,
+    claim: Bytes,
+    by_code: Bytes,
     pub is_plain: bool,
     declared: Vec<&'f Declared>,
     /// The libraries save registers through a routine that returns with the bytes still taken, and release them
@@ -33,7 +34,17 @@ impl<'f> Frame<'f> {
         claim[SYSTEM] = (claim[SYSTEM] - return_addresses[function as usize]).max(0);
         let by_code = reading.map_or(Bytes::default(), |reading| reading.frame());
         let is_plain = reading.is_some_and(|reading| reading.is_plain());
-        Self { facts, function, return_addresses, claim, by_code, is_plain, saver: saver(facts, &declared), declared }
+        Self {
+            facts,
+            function,
+            reading,
+            return_addresses,
+            claim,
+            by_code,
+            is_plain,
+            saver: saver(facts, &declared),
+            declared,
+        }
     }
 
     /// Takes the code's word alone.
@@ -68,12 +79,36 @@ impl<'f> Frame<'f> {
                 node.edges.push(self.on_top(self.facts.id(target)));
             }
         }
+        // Of equal paths the first is shown, whatever the order of the code.
         node.edges.sort_by_key(|edge| edge.callee);
         node
     }
 
+    /// How the function enters the bounds, for the map.
+    pub fn counted(&self) -> Counted {
+        let (facts, statement) = (self.facts, self.facts.statement(self.function));
+        let with_return_address =
+            |bytes: Bytes| PerStack([bytes[SYSTEM] + self.return_addresses[self.function as usize], bytes[USER]]);
+        let own = PerStack::each(|kind| self.claim[kind].max(self.by_code[kind]));
+        let basis = if own == self.claim && statement.frame.is_some() {
+            Some(Basis::Option)
+        } else if own == self.claim && facts.functions[self.function].is_described() {
+            Some(Basis::Records)
+        } else {
+            self.reading.map(|_| Basis::Code)
+        };
+        let by_code = self.is_plain.then(|| with_return_address(self.by_code));
+        Counted {
+            own: with_return_address(own),
+            basis,
+            by_code,
+            recursion: statement.recursion,
+            added_calls: self.added_calls(),
+        }
+    }
+
     /// The calls that no record declares.
-    pub fn added_calls(&self) -> Vec<AddedCall> {
+    fn added_calls(&self) -> Vec<AddedCall> {
         let mut added = Vec::with_capacity(if self.declared.is_empty() { self.calls_in_code().len() } else { 0 });
         for call in self.calls_in_code() {
             let Callee::At(site) = call.callee else { continue };
@@ -93,7 +128,7 @@ impl<'f> Frame<'f> {
     }
 
     fn calls_in_code(&self) -> &'f [Call] {
-        self.facts.reading(self.function).map_or(&[], |reading| &reading.calls)
+        self.reading.map_or(&[], |reading| &reading.calls)
     }
 
     fn declaration(&self, callee: u32) -> Option<&'f Declared> {
@@ -123,7 +158,11 @@ impl<'f> Frame<'f> {
             (edge.counts[area.kind], edge.before[area.kind]) =
                 (true, self.depth(area, call.before[area.kind], claimed));
         }
-        if call.via == Via::Name && edge.is_followed() { self.add_with_cost(edge, edges) } else { edges.push(edge) }
+        if call.via == Via::Name && edge.is_followed() && !self.declared.is_empty() {
+            self.add_with_cost(edge, edges)
+        } else {
+            edges.push(edge)
+        }
     }
 
     /// Of the cost that a record states and what the callee takes, the larger counts. Only for a callee of which

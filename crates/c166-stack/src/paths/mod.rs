@@ -178,21 +178,26 @@ impl<'g> Search<'g> {
         let unbounded = |function| {
             inner(function).map(|edge| edge.callee).filter(|&callee| nodes[callee as usize].recursion.is_none())
         };
-        let mut visits = Vec::new();
+        let (mut visits, mut recursive) = (Vec::new(), Vec::new());
         for &member in members {
             walk(member, &mut self.seen_in_cycle, unbounded, |function, visit| visits.push((function, visit)));
         }
         for (function, visit) in visits {
             if let Visit::Leave = visit {
                 let back = self.node(function).callees().filter(|&callee| self.on_the_way[callee as usize]);
-                for callee in back.filter(|&callee| self.node(callee).recursion.is_none()) {
-                    if !is_mere_loop {
-                        unknowns.push(Unknown { cause: Cause::Recursion, function: callee, address: None });
-                    }
-                }
+                recursive.extend(back.filter(|&callee| self.node(callee).recursion.is_none()));
                 self.needs[function as usize] = PerStack::each(|kind| self.without_rounds(function, kind));
             }
             self.on_the_way[function as usize] = matches!(visit, Visit::Enter);
+        }
+        if !is_mere_loop {
+            recursive.sort_unstable();
+            recursive.dedup();
+            unknowns.extend(recursive.into_iter().map(|function| Unknown {
+                cause: Cause::Recursion,
+                function,
+                address: None,
+            }));
         }
         for kind in KINDS {
             if is_mere_loop { self.share_worst_descent(members, kind) } else { self.add_rounds(members, kind) }
