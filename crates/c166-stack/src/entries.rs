@@ -36,6 +36,8 @@ pub struct Entries {
     pub all: Vec<Entry>,
     /// Where a TRAP of each number goes on.
     pub vectors: HashMap<u32, Vec<Site>>,
+    /// The vectors themselves.
+    pub vector_sites: Vec<Site>,
     /// Positions in `all`.
     by_handler: HashMap<Site, Vec<usize>>,
 }
@@ -66,7 +68,7 @@ impl Entries {
         let handled = vectors::entries(texts);
         let mut reset = reset(naming.sites, &handled);
         let (mut vectors, mut handlers) = (HashMap::<u32, Vec<Site>>::new(), Vec::new());
-        for Handled { vector, start, handler } in handled {
+        for &Handled { vector, start, handler, .. } in &handled {
             vectors.entry(vector).or_default().push(start);
             if reset.is_none_or(|reset| reset.handler != handler) {
                 handlers.push(Entry { vector: Some(vector), start, ..Entry::new(EntryKind::Handler, handler) });
@@ -105,7 +107,7 @@ impl Entries {
         for (position, entry) in all.iter().enumerate() {
             by_handler.entry(entry.handler).or_default().push(position);
         }
-        Self { all, vectors, by_handler }
+        Self { all, vectors, vector_sites: handled.iter().map(|it| it.site).collect(), by_handler }
     }
 
     /// Those that lead to the function at `site`.

@@ -1,10 +1,10 @@
 //! What the image holds besides all that the entry points reach: code that may run all the same, and idle stacks.
 
 use c166_options::Options;
-use c166_report::{Cause, StackUse, Unknown};
-use hashbrown::HashSet;
+use c166_report::{Cause, EntryKind, StackUse, Unknown};
+use hashbrown::{HashMap, HashSet};
 
-use crate::code::{Callee, Via};
+use crate::code::{Callee, Reading, Via};
 use crate::facts::Facts;
 use crate::figures::{INTERRUPT_FRAME, USER};
 use crate::graph::Graph;
@@ -23,27 +23,33 @@ impl Leftovers {
     /// Makes a function of each.
     pub fn find(facts: &mut Facts<'_>, reach: &Reach, mut taken: Vec<Site>) -> Self {
         let way_to = |facts: &Facts<'_>, site| reach.way_to(facts.functions.known(site)?);
-        let inner: HashSet<Site> =
-            facts.readings.all().flat_map(|(_, reading)| reading.inner_labels.iter().copied()).collect();
-        taken.retain(|&site| way_to(facts, site).is_some() || !inner.contains(&site));
-        let with_reti = facts.readings.all().filter(|(site, reading)| reading.has_reti && !inner.contains(site));
-        let mut may_run: Vec<_> = with_reti.map(|(site, _)| site).chain(taken.iter().copied()).collect();
+        let cases: HashSet<Site> =
+            facts.readings.all().flat_map(|(_, reading)| reading.cases.iter().copied()).collect();
+        taken.retain(|&site| way_to(facts, site).is_some() || !cases.contains(&site));
+        let handlers = ending_in_reti(facts);
+        let mut may_run: Vec<_> = handlers.iter().chain(&taken).copied().collect();
         may_run.sort_unstable();
         may_run.dedup();
 
-        let (mut unreached, entered) = (Vec::new(), entered_with_frame(facts, reach));
+        let (mut unreached, entered) = (Vec::new(), entered_as_handlers(facts, reach, &handlers, &taken));
         for site in may_run {
-            let has_reti = facts.readings.of(site).is_some_and(|reading| reading.has_reti);
+            let is_handler = handlers.contains(&site);
             let is_accounted_for = match way_to(facts, site) {
                 Some(Way::Entry) => true,
-                // A handler among the targets of a pointer is still a handler.
-                Some(Way::Call { .. }) => !has_reti || taken.binary_search(&site).is_err() || entered.contains(&site),
-                None => facts.context.stated.about(site).never_runs,
+                _ if entered.contains(&site) => true,
+                // A handler is still one if it is among the targets of a pointer, or if other code runs into it.
+                Some(Way::Call { .. }) => {
+                    // A kernel's RETI takes its frame from the stack of a task, and its callers see no such return.
+                    !is_handler || facts.readings.of(site).and_then(|it| it.exit?.popped) != Some(INTERRUPT_FRAME)
+                }
+                None => {
+                    facts.context.stated.about(site).never_runs || facts.context.entries.vector_sites.contains(&site)
+                }
             };
-            let function = facts.functions.at(site);
-            if !is_accounted_for {
-                let cause = if has_reti { Cause::UnreachedHandler } else { Cause::UnreachedFunction };
-                unreached.push(Unknown { cause, function, address: None });
+            if !is_accounted_for || taken.binary_search(&site).is_ok() {
+                let function = facts.functions.at(site);
+                let cause = if is_handler { Cause::UnreachedHandler } else { Cause::UnreachedFunction };
+                unreached.extend((!is_accounted_for).then_some(Unknown { cause, function, address: None }));
             }
         }
         Self { taken, unreached }
@@ -84,16 +90,57 @@ impl Leftovers {
     }
 }
 
-/// The code that is reached in a way that suits a RETI: by name, by a jump or by a trap.
-fn entered_with_frame(facts: &Facts<'_>, reach: &Reach) -> HashSet<Site> {
-    let mut entered = HashSet::new();
-    for call in reach.functions.iter().filter_map(|&id| facts.reading(id)).flat_map(|reading| &reading.calls) {
-        if let Callee::At(site) = call.callee
-            && (call.via == Via::Name || matches!(call.pushed, 0 | INTERRUPT_FRAME))
-            && facts.readings.of(site).is_some_and(|reading| reading.has_reti)
-        {
-            entered.insert(site);
+/// The functions that a function jumps to.
+fn jumps_of(reading: &Reading) -> impl Iterator<Item = Site> {
+    reading.calls.iter().filter_map(|call| match call.callee {
+        Callee::At(site) if call.pushed == 0 => Some(site),
+        _ => None,
+    })
+}
+
+/// All code that returns by a RETI, be it its own or one that it jumps to.
+fn ending_in_reti(facts: &Facts<'_>) -> HashSet<Site> {
+    let (mut jumpers, mut with_reti) = (HashMap::<Site, Vec<Site>>::new(), Vec::new());
+    for (site, reading) in facts.readings.all() {
+        if reading.has_reti {
+            with_reti.push(site);
+        }
+        for target in jumps_of(reading) {
+            jumpers.entry(target).or_default().push(site);
         }
     }
-    entered
+    closure(with_reti, |site| jumpers.get(&site).cloned().unwrap_or_default())
+}
+
+/// Those of `handlers` that are reached in a way that suits a RETI.
+fn entered_as_handlers(facts: &Facts<'_>, reach: &Reach, handlers: &HashSet<Site>, taken: &[Site]) -> HashSet<Site> {
+    let is_taken = |site: &Site| taken.binary_search(site).is_ok();
+    let entries = facts.context.entries.all.iter().filter(|entry| entry.kind != EntryKind::Reset);
+    let mut first: Vec<_> = entries.map(|entry| entry.start).collect();
+    for reading in reach.functions.iter().filter_map(|&id| facts.reading(id)) {
+        for call in reading.calls.iter().filter(|call| call.pushed > 0 && call.via == Via::Name) {
+            // Code can push PSW itself and call. But if it takes the address too, the hardware may be another caller.
+            if let Callee::At(site) = call.callee
+                && handlers.contains(&site)
+                && (call.pushed == INTERRUPT_FRAME || !is_taken(&site))
+            {
+                first.push(site);
+            }
+        }
+    }
+    let parts = |reading: &Reading| {
+        jumps_of(reading).chain(reading.inner_labels.iter().copied().filter(|it| !is_taken(it))).collect()
+    };
+    closure(first, |site| facts.readings.of(site).map_or(Vec::new(), parts))
+}
+
+/// `waiting`, and all that `next` leads to from there.
+fn closure(mut waiting: Vec<Site>, next: impl Fn(Site) -> Vec<Site>) -> HashSet<Site> {
+    let mut found = HashSet::new();
+    while let Some(site) = waiting.pop() {
+        if found.insert(site) {
+            waiting.extend(next(site));
+        }
+    }
+    found
 }

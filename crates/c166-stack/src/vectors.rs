@@ -17,6 +17,8 @@ const RESET_ADDRESSES: [u32; 2] = [0, 0xC0_0000];
 /// A vector that has a handler.
 pub struct Handled {
     pub vector: u32,
+    /// The vector itself.
+    pub site: Site,
     /// The first instruction that counts: that of a vector which does more than jump, or else `handler`.
     pub start: Site,
     pub handler: Site,
@@ -112,7 +114,7 @@ fn made_vector(texts: &Texts<'_>, unit: UnitId, vector: &Vector<'_>) -> Option<H
     let copy = Block::Vector(unit);
     let does_more = texts.of(copy).is_some() && texts.jump_at(copy, 0) != Some(handler);
     let start = if does_more { Site::Inside(copy, 0) } else { handler };
-    Some(Handled { vector: vector.id, start, handler })
+    Some(Handled { vector: vector.id, site: Site::Inside(copy, 0), start, handler })
 }
 
 /// The script gives its bytes. Where they are no jump they are the handler, for which `first` with the same bytes stands.
@@ -124,7 +126,7 @@ fn vector_of_bytes(texts: &Texts<'_>, unit: UnitId, first: UnitId, vector: &Vect
         return None;
     }
     let handler = jump.unwrap_or(Site::Inside(Block::Vector(first), 0));
-    Some(Handled { vector: vector.id, start: handler, handler })
+    Some(Handled { vector: vector.id, site: Site::Inside(block, 0), start: handler, handler })
 }
 
 /// A section can lie in the vector table itself: a small handler, or a row of jumps.
@@ -152,7 +154,7 @@ fn vectors_in_section(
         // One that jumps to itself waits for the watchdog, as an empty vector does.
         if is_handler && jump != Some(site) {
             let handler = jump.unwrap_or(site);
-            entries.push(Handled { vector: id, start: handler, handler });
+            entries.push(Handled { vector: id, site, start: handler, handler });
         }
         let is_constant = is_free && !is_handler && !unit.is_executable();
         is_free = is_constant || texts.ends_flow(block, offsets);

@@ -164,7 +164,11 @@ impl Machine<'_> {
         };
         if self.address_of(word) == Some(sfr::PSW) {
             self.cpu.change_status(mask, bits);
+        } else if matches!(word, Operand::Word(_)) && mask != 0 && !self.is_quick {
+            let value = self.read(word).with_bits(mask, bits);
+            self.write(word, value);
         } else {
+            self.has_read_skipped |= matches!(word, Operand::Word(_));
             self.write(word, Value::UNKNOWN);
         }
     }
@@ -192,6 +196,8 @@ impl Machine<'_> {
         if let Operand::Word(register) = destination {
             self.cpu.reading.popped |= 1 << register;
         }
+        // What was pushed may have been skipped.
+        self.has_read_skipped = value.is_unknown();
         self.write(destination, value);
     }
 

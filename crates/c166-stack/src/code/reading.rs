@@ -24,7 +24,9 @@ pub struct Reading {
     pub uses_pointers: bool,
     /// Whether one of those has taken its targets from an option.
     pub uses_stated_targets: bool,
-    /// The places in its own code that it comes to through a pointer, or past a function symbol.
+    /// The places in its own code that it comes to through a pointer.
+    pub cases: Vec<Site>,
+    /// The function symbols that it runs past as part of itself.
     pub inner_labels: Vec<Site>,
     /// The constants that it loads into STKOV.
     pub limits: Vec<u16>,
@@ -139,6 +141,7 @@ impl Reading {
             has_reti: false,
             uses_pointers: false,
             uses_stated_targets: false,
+            cases: Vec::new(),
             inner_labels: Vec::new(),
             limits: Vec::new(),
             bank_stacks: Vec::new(),

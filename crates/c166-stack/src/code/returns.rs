@@ -70,11 +70,17 @@ impl Trace<'_> {
         let known = self.reading.exit.get_or_insert(exit);
         let (own, other) = (known.user, exit.user);
         known.popped = known.popped.or(exit.popped);
-        known.user = Pointer {
-            base: own.base,
-            depth: own.depth.max(other.depth),
-            holds_more: own.holds_more || other.holds_more,
-            has_varied: own.has_varied || other.has_varied || own.depth != other.depth,
+        known.user = match (own.base, other.base) {
+            _ if own.base == other.base => Pointer {
+                base: own.base,
+                depth: own.depth.max(other.depth),
+                holds_more: own.holds_more || other.holds_more,
+                has_varied: own.has_varied || other.has_varied || own.depth != other.depth,
+            },
+            // What the caller does afterwards counts on its usual stack, and so on any that it may interrupt.
+            (Base::Inherited, _) => own,
+            (_, Base::Inherited) => other,
+            _ => Pointer::default(),
         };
         let disagree = exit.popped.is_some() && exit.popped != known.popped || exit.released != known.released;
         known.released = known.released.max(exit.released);

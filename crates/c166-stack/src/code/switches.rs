@@ -82,17 +82,13 @@ impl Switcher<'_> {
         }
     }
 
-    /// A load of PSW as a whole. A value of which nothing is known is taken to be one that was saved before.
+    /// A load of PSW as a whole. The bits of which nothing is known are taken to be those that were saved before.
     pub fn load_status(&mut self, value: Value) {
-        if let Some(constant) = value.constant() {
-            return self.change_status(u16::MAX, constant);
-        }
-        if value.numbers().last().is_some_and(|greatest| greatest < LEVEL_BITS) {
-            self.change_status(LEVEL_BITS, value.numbers().first);
-        }
-        if let Bank::Local(_) = self.state.bank {
+        let (mask, bits) = value.known_bits();
+        if mask & BANK_BITS == 0 && matches!(self.state.bank, Bank::Local(_)) {
             self.return_to_inherited_bank();
         }
+        self.change_status(mask, bits);
     }
 
     /// Gives the bits of PSW in `mask` those of `bits`.

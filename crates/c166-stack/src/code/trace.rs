@@ -262,7 +262,7 @@ impl<'t> Trace<'t> {
         match site {
             Site::Inside(block, offset) if block == self.text.block && self.is_own(offset) => {
                 if via != Via::Name {
-                    self.reading.inner_labels.push(site);
+                    self.reading.cases.push(site);
                 }
                 self.arrive(offset, state);
             }

@@ -14,6 +14,11 @@ pub enum Value {
     WordAt(Numbers, DataWindow),
     /// A copy of the pointer into the system stack or the user stack.
     StackPointer(u8, Pointer),
+    /// The bits in `mask` are those of `bits`.
+    SomeBits {
+        mask: u16,
+        bits: u16,
+    },
     /// The byte register with this number is below the limit. Nothing is known of the other half.
     ByteBelow {
         register: u8,
@@ -152,6 +157,7 @@ impl Value {
         match (self, other.constant()) {
             (Self::StackPointer(kind, at), _) => Self::StackPointer(kind, at.grown_by_unknown()),
             (_, Some(0)) => Self::of(0),
+            (Self::SomeBits { .. }, Some(mask)) => self.with_bits(!mask, 0),
             (Self::OneOf(own @ Numbers { count: 1, is_relocated: false, .. }), Some(mask)) => {
                 Self::of(own.first & mask)
             }
@@ -161,6 +167,22 @@ impl Value {
             }
             (_, None) => Self::UNKNOWN,
         }
+    }
+
+    /// Which of its bits are known, and their values.
+    pub fn known_bits(self) -> (u16, u16) {
+        match (self, self.constant(), self.numbers().last()) {
+            (Self::SomeBits { mask, bits }, ..) => (mask, bits),
+            (_, Some(constant), _) => (u16::MAX, constant),
+            (_, _, Some(greatest)) => (!u16::MAX.unbounded_shr(greatest.leading_zeros()), 0),
+            _ => (0, 0),
+        }
+    }
+
+    /// After the bits in `mask` have been given those of `bits`.
+    pub fn with_bits(self, mask: u16, bits: u16) -> Self {
+        let (known, old) = self.known_bits();
+        Self::SomeBits { mask: known | mask, bits: old & !mask | bits & mask }
     }
 
     /// What is known once a comparison has shown that it is below `limit`, as an unsigned number.
