@@ -9,13 +9,13 @@
  * @typedef {{name: string, address: number, section: ?number, referenced_in: number[]}} LinkedSymbol
  * @typedef {{system_stack: number, user_stack: number}} Figures
  * @typedef {{bytes: number, steps: [number, number][]}} Path
- * @typedef {{kind: string, function: number, obstacle: ?keyof typeof OBSTACLES, address: ?number}} Doubt
- * @typedef {{vector: ?number, function: number, level: ?number, runs_on: Record<keyof Figures, ?number>,
- *   worst: Record<keyof Figures, Path>, doubts: Doubt[]}} EntryPoint
+ * @typedef {{function: number, address: ?number, words: [string, string]}} Unknown
+ * @typedef {{kind: string, vector: ?number, function: number, level: ?number, runs_on: Record<keyof Figures, ?number>,
+ *   worst: Record<keyof Figures, Path>, doubts: Unknown[]}} EntryPoint
  * @typedef {{own: Figures, basis: ?string, recursion: ?number, added_calls: {callee: number, basis: string}[]}} Counted
- * @typedef {{name: string, size: ?number, bound: number, lower_bound: boolean,
+ * @typedef {{name: string, room: ?number, bound: number, lower_bound: boolean,
  *   shares: {entry: number, bytes: Figures}[]}} StackBound
- * @typedef {{functions: {name: string, described: boolean, counted: ?Counted}[], estimate: {used: Figures},
+ * @typedef {{functions: {name: string, counted: ?Counted}[], estimate: {used: Figures},
  *   entry_points: EntryPoint[], tasks: EntryPoint[], stacks: StackBound[]}} StackUse
  * @typedef {{invocation: {tool: string, arguments: string, output: string, option_files: {name: string, arguments: string}[]},
  *   errors: string[], dpp: number[], memories: Memory[], files: InputFile[], sections: Section[], symbols: LinkedSymbol[],
@@ -31,17 +31,6 @@ const MOST_ROWS = 200;
 const FEW_ROWS = 8;
 const KINDS = ["code", "vector", "constant", "rom_copy", "variable", "stack", "heap", "shared", "reserved", "free"];
 const STACKS = /** @type {(keyof Figures)[]} */ (["system_stack", "user_stack"]);
-const OBSTACLES = {
-  variable_size: "moves a stack pointer by a variable amount",
-  other_stack: "loads a stack pointer",
-  uneven_depth: "leaves a stack unbalanced",
-  empty_vector: "traps to a vector without a handler",
-  runs_off: "runs past the end of its section",
-  unreadable: "has an unknown instruction",
-  too_intricate: "shares too much code with others to be followed",
-  link_failed: "was not held against its code, as the link failed",
-  use_outside_switch: "uses the user stack of the code that it interrupts",
-};
 
 const byId = (/** @type {string} */ id) => /** @type {HTMLElement} */ (document.getElementById(id));
 const map = /** @type {LinkMap} */ (JSON.parse(byId("map").textContent ?? ""));
@@ -393,20 +382,14 @@ function drawSizes() {
 const atLeast = (/** @type {number} */ value, /** @type {boolean} */ lower) => (lower ? "≥ " : "") + count(value);
 const functionName = (/** @type {number} */ index) => map.stack.functions[index].name;
 
-/** @param {Doubt} doubt */
-function doubtInWords({ kind, function: index, obstacle, address }) {
-  const { name, described } = map.stack.functions[index];
-  const where = address === null ? "" : ` at ${hex(address)}`;
-  if (kind === "recursion") return `recursion through ${name}`;
-  if (kind === "indirect_call") return `indirect call in ${name}${where}`;
-  if (obstacle === null) return `no call records for ${name}`;
-  return `${described ? name : `no call records for ${name}, which`} ${OBSTACLES[obstacle]}${where}`;
+/** @param {Unknown} unknown */
+function unknownInWords({ function: index, address, words: [before, after] }) {
+  return `${before}${functionName(index)}${after}${address === null ? "" : ` at ${hex(address)}`}`;
 }
 
 /** @param {EntryPoint} entry */
 function entryTitle(entry) {
-  const kind = map.stack.tasks.includes(entry) ? "task" : "reset";
-  return `${entry.vector === null ? kind : `vector ${entry.vector}`}: ${functionName(entry.function)}`;
+  return `${entry.vector === null ? entry.kind : `vector ${entry.vector}`}: ${functionName(entry.function)}`;
 }
 
 /** The cells for the worst path of an entry point. `most` is the length of the longest bar.
@@ -429,7 +412,7 @@ function pathCells(entry, kind, isShare, most) {
         count(step.end),
         step.basis,
       ]),
-      listing("Why there may be more", ["Reason"], entry.doubts, (doubt) => [doubtInWords(doubt)]),
+      listing("Why there may be more", ["Reason"], entry.doubts, (unknown) => [unknownInWords(unknown)]),
     );
   const blocks = steps
     .slice(0, MOST_ROWS)
@@ -447,7 +430,7 @@ function pathCells(entry, kind, isShare, most) {
 }
 
 /** @param {StackBound} stack @param {number} index */
-function stackCard({ name, size, bound, lower_bound: lowerBound, shares }, index) {
+function stackCard({ name, room: size, bound, lower_bound: lowerBound, shares }, index) {
   const entries = [...map.stack.entry_points, ...map.stack.tasks];
   const over = size !== null && bound > size;
   const verdict = over
