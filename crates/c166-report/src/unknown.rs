@@ -31,6 +31,8 @@ pub enum Cause {
         value: u16,
     },
     OtherBank,
+    /// It selects the global register bank, and may have been entered in a local one.
+    LeavesLocalBank,
     /// Nothing is known to run on the stack with this index. The function loads it, or else is the first entry point.
     IdleStack(u32),
     UseOutsideSwitch,
@@ -44,6 +46,12 @@ pub enum Cause {
     LowersLevel(u8),
     UnreachedHandler,
     UnreachedFunction,
+    /// It is part of a function that jumps through a pointer, and no known path leads to it.
+    UnreachedCase,
+    /// It lies where VECSEG puts the vectors, but the script does not.
+    UnreachedVector,
+    /// It is reached, but its address is taken for no known call, and the program has a kernel.
+    PossibleTask,
     LinkFailed,
 }
 
@@ -61,6 +69,7 @@ impl Cause {
             Self::UnnamedStack { .. } => " loads a stack pointer with an address outside the known stacks",
             Self::OtherBank => " uses the user stack of another register bank",
             Self::IdleStack(_) => return ["nothing is known to run on a stack that is set up from ", ""],
+            Self::LeavesLocalBank => " leaves the local register bank that it is entered in",
             Self::UseOutsideSwitch => " uses the user stack of the code that it interrupts",
             Self::EmptyVector => " traps to a vector without a handler",
             Self::RunsOff => " runs past the end of its section",
@@ -73,6 +82,9 @@ impl Cause {
             Self::LowersLevel(_) => " lets a handler be interrupted again, by lowering the CPU's level",
             Self::UnreachedHandler => " returns by RETI, but no vector leads to it",
             Self::UnreachedFunction => " has its address taken, but no entry point reaches it",
+            Self::UnreachedCase => " may be the target of a jump through a pointer, but no option names it",
+            Self::UnreachedVector => " lies in the vectors that VECSEG selects, but no entry point reaches it",
+            Self::PossibleTask => " has its address taken for no known call, and may be a task",
             Self::LinkFailed => " was not held against its code, as the link failed",
         };
         ["", after]
@@ -88,7 +100,9 @@ impl Cause {
             Self::VariableSize => obstacle("variable_size"),
             Self::UnevenDepth => obstacle("uneven_depth"),
             Self::BytesLeft => obstacle("bytes_left"),
-            Self::OtherStack | Self::UnnamedStack { .. } | Self::OtherBank => obstacle("other_stack"),
+            Self::OtherStack | Self::UnnamedStack { .. } | Self::OtherBank | Self::LeavesLocalBank => {
+                obstacle("other_stack")
+            }
             Self::UseOutsideSwitch => obstacle("use_outside_switch"),
             Self::EmptyVector => obstacle("empty_vector"),
             Self::RunsOff => obstacle("runs_off"),
@@ -97,7 +111,12 @@ impl Cause {
             Self::LinkFailed => obstacle("link_failed"),
             Self::VariableLimit | Self::LimitNotSet => ("stack_limit", None),
             Self::LowersLevel(_) => ("lowered_level", None),
-            Self::IdleStack(_) | Self::UnreachedHandler | Self::UnreachedFunction => ("unreached", None),
+            Self::IdleStack(_)
+            | Self::UnreachedHandler
+            | Self::UnreachedFunction
+            | Self::UnreachedCase
+            | Self::UnreachedVector
+            | Self::PossibleTask => ("unreached", None),
         }
     }
 }

@@ -5,7 +5,7 @@ use c166_report::{Cause, EntryBound, EntryKind, Path, Unknown};
 
 use crate::entries::{Entry, OVERFLOW_TRAP};
 use crate::facts::Facts;
-use crate::figures::{INTERRUPT_FRAME, SYSTEM};
+use crate::figures::{INTERRUPT_FRAME, SYSTEM, USER};
 use crate::graph::{Graph, Switch};
 use crate::messages::NO_RECURSION;
 use crate::paths::Search;
@@ -46,13 +46,16 @@ impl Bounds {
             bound
                 .unknowns
                 .retain(|it| !matches!(it.cause, Cause::LowersLevel(_)) || can_nest_in_itself && lowers_own_level(it));
+            if !is_in_local_bank(graph, entry.handler_stack()) {
+                bound.unknowns.retain(|unknown| unknown.cause != Cause::LeavesLocalBank);
+            }
             if !has_code {
                 bound.unknowns.push(Unknown { cause: Cause::LinkFailed, function: bound.function, address: None });
             }
             entries.push((bound, nesting));
         }
         for switch in &graph.switches {
-            add_switch(facts, switch, &mut search, &mut entries);
+            add_switch(facts, graph, switch, &mut search, &mut entries);
         }
 
         let is_on_cycle = |site| facts.functions.known(site).is_some_and(|id| search.is_on_cycle(id));
@@ -92,7 +95,13 @@ fn entry_bound(facts: &Facts<'_>, graph: &Graph, entry: &Entry, search: &mut Sea
 }
 
 /// A switch in a handler has the level of that handler, and nests as it does.
-fn add_switch(facts: &Facts<'_>, switch: &Switch, search: &mut Search<'_>, entries: &mut Vec<(EntryBound, Nesting)>) {
+fn add_switch(
+    facts: &Facts<'_>,
+    graph: &Graph,
+    switch: &Switch,
+    search: &mut Search<'_>,
+    entries: &mut Vec<(EntryBound, Nesting)>,
+) {
     let site = facts.site(switch.function);
     let handlers = facts.context.entries.all.iter().zip(&*entries);
     let handlers = handlers.filter(|(entry, _)| entry.handler == site && entry.kind == EntryKind::Handler);
@@ -109,9 +118,17 @@ fn add_switch(facts: &Facts<'_>, switch: &Switch, search: &mut Search<'_>, entri
         for step in worst.iter_mut().flat_map(|path| &mut path.steps).filter(|step| step.0 == switch.node) {
             step.0 = switch.function;
         }
-        unknowns.retain(|unknown| !matches!(unknown.cause, Cause::LowersLevel(_)));
+        unknowns.retain(|unknown| match unknown.cause {
+            Cause::LowersLevel(_) => false,
+            Cause::LeavesLocalBank => is_in_local_bank(graph, switch.runs_on[USER]),
+            _ => true,
+        });
         let Switch { function, runs_on, .. } = *switch;
         let bound = EntryBound { kind: EntryKind::Switch, vector: None, function, level, runs_on, worst, unknowns };
         entries.push((bound, nesting));
     }
+}
+
+fn is_in_local_bank(graph: &Graph, user_stack: Option<u32>) -> bool {
+    graph.bank_stacks.iter().any(|(_, given)| Some(given.stack) == user_stack)
 }

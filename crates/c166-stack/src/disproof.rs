@@ -84,7 +84,13 @@ fn of_handler_stack(
     for area in reading.areas.iter().filter(|area| area.kind == USER) {
         let stacks: Vec<u32> = match area.base {
             Base::Stack(stack) => vec![stack.into()],
-            Base::LocalBank(bank) => bank_stacks.iter().filter(|it| it.1.bank == bank).map(|it| it.1.stack).collect(),
+            Base::LocalBank(bank) => {
+                let (own, others): (Vec<_>, Vec<_>) = bank_stacks.iter().map(|it| it.1).partition(|it| it.bank == bank);
+                if own.is_empty() && others.iter().any(|it| it.stack == stated) {
+                    other.get_or_insert(("a register bank that has no stack".into(), area.entered_at));
+                }
+                own.iter().map(|it| it.stack).collect()
+            }
             Base::Unnamed(value) => {
                 other.get_or_insert((format!("{value:#06x}"), area.entered_at));
                 continue;

@@ -10,7 +10,7 @@
 //! | Where execution begins | `entries`, `vectors` |
 //! | The functions, with their call records | `functions`, `starts` |
 //! | What their instructions do | `code` |
-//! | What can run, and what is left over | `facts`, `reach`, `taken`, `unreached` |
+//! | What can run, and what is left over | `facts`, `reach`, `taken`, `may_run`, `unreached` |
 //! | One graph from records, code and options | `graph` |
 //! | The worst path from each entry point | `paths`, `bounds` |
 //! | What can lie on each stack at once, and its room | `sums`, `rooms` |
@@ -31,6 +31,7 @@ mod figures;
 mod functions;
 mod graph;
 pub mod lookup;
+mod may_run;
 mod messages;
 mod names;
 mod naming;

@@ -1,6 +1,6 @@
 //! The functions that the entry points reach, through any call that the records, the code or the options have.
 
-use crate::code::Callee;
+use crate::code::{Callee, Reading};
 use crate::facts::Facts;
 
 pub struct Reach {
@@ -45,6 +45,11 @@ impl Reach {
             }
         }
         reach
+    }
+
+    /// The functions that have code, each with its reading.
+    pub fn readings<'f>(&self, facts: &'f Facts<'_>) -> impl Iterator<Item = (u32, &'f Reading)> {
+        self.functions.iter().filter_map(|&function| Some((function, facts.reading(function)?)))
     }
 
     /// `None` if the function is not reached.

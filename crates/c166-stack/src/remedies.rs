@@ -112,7 +112,12 @@ impl Adviser<'_> {
             }
             Cause::LimitNotSet => "load STKOV in the start-up code".into(),
             Cause::LowersLevel(_) => self.remedy_for_lowered_level(unknown),
-            Cause::UnreachedHandler => format!("--interrupt-handler={name} or --never-runs={name}"),
+            Cause::LeavesLocalBank => "change the bank only in the function that has selected it".into(),
+            Cause::UnreachedCase => format!("--indirect-call=CALLER={name} or --never-runs={name}"),
+            Cause::PossibleTask => format!("--stack-root={name}=STACK or --indirect-call=CALLER={name}"),
+            Cause::UnreachedHandler | Cause::UnreachedVector => {
+                format!("--interrupt-handler={name} or --never-runs={name}")
+            }
             Cause::UnreachedFunction => {
                 format!("--stack-root={name}=STACK or --indirect-call=CALLER={name} or --never-runs={name}")
             }

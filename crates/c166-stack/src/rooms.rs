@@ -31,7 +31,7 @@ pub struct Rooms {
 impl Rooms {
     pub fn new(facts: &Facts<'_>, reach: &Reach, graph: &Graph) -> Self {
         let (mut limits, mut has_variable_limit, mut first_load) = (Vec::new(), false, None);
-        for (function, reading) in reach.functions.iter().filter_map(|&id| Some((id, facts.reading(id)?))) {
+        for (function, reading) in reach.readings(facts) {
             limits.extend(&reading.limits);
             has_variable_limit |= reading.unknowns.iter().any(|&(cause, _)| cause == Cause::VariableLimit);
             if let Some(area) = reading.areas.iter().find(|it| it.kind == SYSTEM && matches!(it.base, Base::Stack(_))) {

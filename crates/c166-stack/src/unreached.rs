@@ -1,19 +1,22 @@
 //! What the image holds besides all that the entry points reach: code that may run all the same, and idle stacks.
 
 use c166_options::Options;
-use c166_report::{Cause, EntryKind, StackUse, Unknown};
-use hashbrown::{HashMap, HashSet};
+use c166_report::{Cause, StackUse, Unknown};
+use hashbrown::HashSet;
 
-use crate::code::{Callee, Reading, Via};
 use crate::facts::Facts;
-use crate::figures::{INTERRUPT_FRAME, USER};
+use crate::figures::USER;
 use crate::graph::Graph;
+use crate::may_run::{
+    called_by_pointers, ending_in_reti, entered_as_handlers, in_other_vectors, takes_interrupt_frame,
+};
 use crate::reach::{Reach, Way};
 use crate::rooms::Rooms;
 use crate::sites::Site;
 
 pub struct Leftovers {
-    /// The functions whose addresses are taken, by rising site. The cases of a `switch` are none.
+    /// The functions whose addresses are taken, by rising site. The cases of a `switch` are among them only
+    /// if its table is unknown.
     pub taken: Vec<Site>,
     /// Those that may run, though nothing is known to start them.
     unreached: Vec<Unknown>,
@@ -26,30 +29,42 @@ impl Leftovers {
         let cases: HashSet<Site> =
             facts.readings.all().flat_map(|(_, reading)| reading.cases.iter().copied()).collect();
         taken.retain(|&site| way_to(facts, site).is_some() || !cases.contains(&site));
-        let handlers = ending_in_reti(facts);
-        let mut may_run: Vec<_> = handlers.iter().chain(&taken).copied().collect();
+        let gaps: HashSet<Site> = reach.readings(facts).flat_map(|(_, reading)| reading.gaps.iter().copied()).collect();
+        taken.extend(&gaps);
+        taken.sort_unstable();
+        taken.dedup();
+        let (handlers, vectors, called) =
+            (ending_in_reti(facts), in_other_vectors(facts, reach), called_by_pointers(facts, reach));
+        let mut may_run: Vec<_> = handlers.iter().chain(&taken).chain(&vectors).copied().collect();
         may_run.sort_unstable();
         may_run.dedup();
 
         let (mut unreached, entered) = (Vec::new(), entered_as_handlers(facts, reach, &handlers, &taken));
         for site in may_run {
-            let is_handler = handlers.contains(&site);
-            let is_accounted_for = match way_to(facts, site) {
-                Some(Way::Entry) => true,
-                _ if entered.contains(&site) => true,
+            let is_taken = taken.binary_search(&site).is_ok();
+            let cause = match way_to(facts, site) {
+                Some(Way::Entry) => None,
+                _ if facts.context.entries.at(site).next().is_some() => None,
+                _ if entered.contains(&site) => None,
                 // A handler is still one if it is among the targets of a pointer, or if other code runs into it.
-                Some(Way::Call { .. }) => {
-                    // A kernel's RETI takes its frame from the stack of a task, and its callers see no such return.
-                    !is_handler || facts.readings.of(site).and_then(|it| it.exit?.popped) != Some(INTERRUPT_FRAME)
+                // A kernel's RETI is another matter: it takes its frame from the stack of a task.
+                Some(_) if handlers.contains(&site) && takes_interrupt_frame(facts, site) => {
+                    Some(Cause::UnreachedHandler)
                 }
-                None => {
-                    facts.context.stated.about(site).never_runs || facts.context.entries.vector_sites.contains(&site)
+                Some(_) if is_taken && called.as_ref().is_some_and(|it| !it.contains(&site)) => {
+                    Some(Cause::PossibleTask)
                 }
+                Some(_) => None,
+                None if facts.context.stated.about(site).never_runs => None,
+                None if facts.context.entries.vector_sites.contains(&site) => None,
+                None if handlers.contains(&site) => Some(Cause::UnreachedHandler),
+                None if gaps.contains(&site) => Some(Cause::UnreachedCase),
+                None if is_taken => Some(Cause::UnreachedFunction),
+                None => Some(Cause::UnreachedVector),
             };
-            if !is_accounted_for || taken.binary_search(&site).is_ok() {
+            if cause.is_some() || is_taken {
                 let function = facts.functions.at(site);
-                let cause = if is_handler { Cause::UnreachedHandler } else { Cause::UnreachedFunction };
-                unreached.extend((!is_accounted_for).then_some(Unknown { cause, function, address: None }));
+                unreached.extend(cause.map(|cause| Unknown { cause, function, address: None }));
             }
         }
         Self { taken, unreached }
@@ -67,7 +82,9 @@ impl Leftovers {
         let mut unknowns = self.unreached.clone();
         // While the targets of a pointer are unknown, these functions are offered as such.
         if found.entries().flat_map(|entry| &entry.unknowns).any(|unknown| unknown.cause == Cause::IndirectCall) {
-            unknowns.retain(|unknown| unknown.cause != Cause::UnreachedFunction);
+            unknowns.retain(|unknown| {
+                !matches!(unknown.cause, Cause::UnreachedFunction | Cause::UnreachedCase | Cause::PossibleTask)
+            });
         }
         unknowns.extend(rooms.unknown_about_reset_value(found));
         let Some(first) = found.entries().next() else { return unknowns };
@@ -88,59 +105,4 @@ impl Leftovers {
         }
         unknowns
     }
-}
-
-/// The functions that a function jumps to.
-fn jumps_of(reading: &Reading) -> impl Iterator<Item = Site> {
-    reading.calls.iter().filter_map(|call| match call.callee {
-        Callee::At(site) if call.pushed == 0 => Some(site),
-        _ => None,
-    })
-}
-
-/// All code that returns by a RETI, be it its own or one that it jumps to.
-fn ending_in_reti(facts: &Facts<'_>) -> HashSet<Site> {
-    let (mut jumpers, mut with_reti) = (HashMap::<Site, Vec<Site>>::new(), Vec::new());
-    for (site, reading) in facts.readings.all() {
-        if reading.has_reti {
-            with_reti.push(site);
-        }
-        for target in jumps_of(reading) {
-            jumpers.entry(target).or_default().push(site);
-        }
-    }
-    closure(with_reti, |site| jumpers.get(&site).cloned().unwrap_or_default())
-}
-
-/// Those of `handlers` that are reached in a way that suits a RETI.
-fn entered_as_handlers(facts: &Facts<'_>, reach: &Reach, handlers: &HashSet<Site>, taken: &[Site]) -> HashSet<Site> {
-    let is_taken = |site: &Site| taken.binary_search(site).is_ok();
-    let entries = facts.context.entries.all.iter().filter(|entry| entry.kind != EntryKind::Reset);
-    let mut first: Vec<_> = entries.map(|entry| entry.start).collect();
-    for reading in reach.functions.iter().filter_map(|&id| facts.reading(id)) {
-        for call in reading.calls.iter().filter(|call| call.pushed > 0 && call.via == Via::Name) {
-            // Code can push PSW itself and call. But if it takes the address too, the hardware may be another caller.
-            if let Callee::At(site) = call.callee
-                && handlers.contains(&site)
-                && (call.pushed == INTERRUPT_FRAME || !is_taken(&site))
-            {
-                first.push(site);
-            }
-        }
-    }
-    let parts = |reading: &Reading| {
-        jumps_of(reading).chain(reading.inner_labels.iter().copied().filter(|it| !is_taken(it))).collect()
-    };
-    closure(first, |site| facts.readings.of(site).map_or(Vec::new(), parts))
-}
-
-/// `waiting`, and all that `next` leads to from there.
-fn closure(mut waiting: Vec<Site>, next: impl Fn(Site) -> Vec<Site>) -> HashSet<Site> {
-    let mut found = HashSet::new();
-    while let Some(site) = waiting.pop() {
-        if found.insert(site) {
-            waiting.extend(next(site));
-        }
-    }
-    found
 }

@@ -97,6 +97,7 @@ impl Trace<'_> {
     /// Without targets, the function is taken to return, with `popped` bytes if that is known.
     pub(super) fn jump_through(&mut self, pointer: [Value; 2], state: &State, popped: Option<u8>) {
         let (targets, via) = self.targets(pointer, state, 0);
+        self.has_open_jump |= pointer[1] == self.own_segment() && (via == Via::Option || targets.is_empty());
         if targets.is_empty() {
             self.leave(Exit { popped, ..Exit::default() });
         }

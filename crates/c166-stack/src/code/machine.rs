@@ -24,6 +24,8 @@ mod sfr {
     /// The segment of the system stack, on the cores that can move it.
     pub const SPSEG: u32 = 0xFF0C;
     pub const PSW: u32 = 0xFF10;
+    /// The segment of the vectors, on the cores that can move them.
+    pub const VECSEG: u32 = 0xFF12;
     pub const ZEROS: u32 = 0xFF1C;
     pub const ONES: u32 = 0xFF1E;
     /// BNKSEL0 to BNKSEL3, which give interrupt levels their local banks.
@@ -107,8 +109,10 @@ impl Machine<'_> {
         let value = self.read(source);
         match (destination, source) {
             (Operand::Word(register), Operand::Indirect(R15, Stepping::Incremented)) => {
-                self.cpu.reading.popped |= 1 << register;
+                return self.restore(register, value);
             }
+            // A frame keeps its old pointer in itself. One from a variable is that of another stack.
+            (Operand::Word(R15), Operand::Memory(_)) => self.cpu.state.pointers[USER].has_varied = false,
             (Operand::Memory(address), Operand::Word(R15)) => {
                 let pointer = self.cpu.state.pointers[USER];
                 self.cpu.state.stored_r15 = self.linear(address).map(|address| (address, pointer));
@@ -177,6 +181,7 @@ impl Machine<'_> {
         let (value, state) = (self.read(source), &*self.cpu.state);
         let (below, fresh_pushes) = (state.registers.get(PUSHED[0]), state.fresh_pushes);
         self.cpu.move_pointer(SYSTEM, state.pointers[SYSTEM].grown(2));
+        self.cpu.state.has_pushed_cp |= self.address_of(source) == Some(sfr::CP);
         let state = &mut *self.cpu.state;
         state.registers.set(PUSHED[0], value);
         state.registers.set(PUSHED[1], below);
@@ -193,12 +198,20 @@ impl Machine<'_> {
             _ => state.registers.get(PUSHED[0]),
         };
         self.cpu.move_pointer(SYSTEM, state.pointers[SYSTEM].grown(-2));
-        if let Operand::Word(register) = destination {
-            self.cpu.reading.popped |= 1 << register;
-        }
         // What was pushed may have been skipped.
         self.has_read_skipped = value.is_unknown();
-        self.write(destination, value);
+        match destination {
+            Operand::Word(register) => self.restore(register, value),
+            _ => self.write(destination, value),
+        }
+    }
+
+    /// A load of a register from a stack.
+    fn restore(&mut self, register: u8, value: Value) {
+        self.cpu.state.restored &= !(1 << register);
+        self.set_register(register, value);
+        self.cpu.state.restored |= 1 << register;
+        self.cpu.reading.popped |= 1 << register;
     }
 
     fn extend(&mut self, first: Operand) {
@@ -229,6 +242,7 @@ impl Machine<'_> {
         self.cpu.reading.skipped |= u16::from(self.has_read_skipped) << number;
         self.cpu.state.registers.set(number, value);
         self.cpu.reading.written |= 1 << number;
+        self.cpu.reading.rewritten |= self.cpu.state.restored & 1 << number;
     }
 
     /// Steps the pointer of an indirect operand too.
@@ -288,7 +302,7 @@ impl Machine<'_> {
         });
         let (Some(address), cpu) = (address, &mut self.cpu) else { return };
         cpu.reading.needs_numbers |= self.has_read_skipped
-            && ([sfr::SP, sfr::SPSEG, sfr::STKOV, sfr::CP, sfr::PSW].contains(&address)
+            && ([sfr::SP, sfr::SPSEG, sfr::STKOV, sfr::CP, sfr::PSW, sfr::VECSEG].contains(&address)
                 || sfr::BNKSEL.contains(&address));
         match address & !1 {
             sfr::SP => cpu.load_pointer(SYSTEM, value),
@@ -300,6 +314,7 @@ impl Machine<'_> {
             },
             sfr::CP => cpu.load_context_pointer(value, self.step.shape.action == Action::Pop),
             sfr::PSW => cpu.load_status(value),
+            sfr::VECSEG => cpu.reading.vector_segment = value.constant().or(cpu.reading.vector_segment),
             sfr::MDL => cpu.state.registers.set(MDL, value),
             address if sfr::BNKSEL.contains(&address) => cpu.reading.assigns_banks |= value.constant() != Some(0),
             address => {

@@ -26,16 +26,22 @@ pub struct Reading {
     pub uses_stated_targets: bool,
     /// The places in its own code that it comes to through a pointer.
     pub cases: Vec<Site>,
+    /// Where code of its own begins that only a pointer with unknown targets can lead to.
+    pub gaps: Vec<Site>,
     /// The function symbols that it runs past as part of itself.
     pub inner_labels: Vec<Site>,
     /// The constants that it loads into STKOV.
     pub limits: Vec<u16>,
+    /// A constant that it loads into VECSEG.
+    pub vector_segment: Option<u16>,
     pub bank_stacks: Vec<BankStack>,
     /// Whether it writes a register by which an interrupt selects a local bank.
     pub assigns_banks: bool,
     /// The general registers that it changes, and those that it takes from a stack, as sets of bits.
     pub written: u16,
     pub popped: u16,
+    /// Those that it changes again after that.
+    pub rewritten: u16,
     /// The registers that may hold a number which a quick reading has not followed, and whether one has mattered.
     pub skipped: u16,
     pub needs_numbers: bool,
@@ -107,6 +113,8 @@ pub struct Exit {
     pub popped: Option<u8>,
     /// The bytes that it has taken off the system stack by then, as the shared end of several handlers does.
     pub released: i32,
+    /// Whether it loads SP, and so returns to whoever was suspended on that stack.
+    pub switches_task: bool,
     /// Where it leaves R15. That is deeper after a routine that saves registers for its caller.
     pub user: Pointer,
 }
@@ -142,12 +150,15 @@ impl Reading {
             uses_pointers: false,
             uses_stated_targets: false,
             cases: Vec::new(),
+            gaps: Vec::new(),
+            vector_segment: None,
             inner_labels: Vec::new(),
             limits: Vec::new(),
             bank_stacks: Vec::new(),
             assigns_banks: false,
             written: 0,
             popped: 0,
+            rewritten: 0,
             skipped: 0,
             needs_numbers: false,
         }

@@ -172,10 +172,10 @@ impl<'r> Readings<'r> {
     fn is_trust_misplaced(&self, call: &Call) -> bool {
         let (Callee::At(callee), Some(registers)) = (call.callee, call.trusted) else { return false };
         let Outcome { mut exit, spoiled } = self.outcome(callee).expect("the callees come first");
-        if let Some(Exit { popped: popped @ None, .. }) = &mut exit
+        if let Some(Exit { popped: popped @ None, switches_task, .. }) = &mut exit
             && call.pushed > 0
         {
-            *popped = Some(call.pushed);
+            (*popped, *switches_task) = (Some(call.pushed), false);
         }
         exit != Outcome::trusted(call.pushed).exit || spoiled & registers != 0
     }
@@ -195,7 +195,7 @@ impl<'r> Readings<'r> {
                 }
             }
         }
-        Outcome { exit: reading.exit, spoiled: written & !popped }
+        Outcome { exit: reading.exit, spoiled: written & !popped | reading.rewritten }
     }
 }
 

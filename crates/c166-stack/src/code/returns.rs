@@ -18,6 +18,10 @@ impl Trace<'_> {
             self.add_call(Callee::At(callee), via, &state, 0, None);
             self.jump_through(pointer, &state, None);
         } else if let Some(exit) = self.enter(callee, via, 0, &mut state) {
+            if exit.switches_task {
+                // What this function has pushed is the context of the task that it suspends.
+                return self.leave(Exit { user: Pointer::default(), ..exit });
+            }
             if exit.released > 0 {
                 let system = state.pointers[SYSTEM].grown(-exit.released);
                 self.switcher(&mut state).move_pointer(SYSTEM, system);
@@ -48,7 +52,7 @@ impl Trace<'_> {
         if !is_inherited {
             self.reading.reach(SYSTEM, system.grown(-i32::from(taken)), self.address).is_returned_on |=
                 popped.is_some();
-            exit.popped = None;
+            (exit.popped, exit.switches_task) = (None, popped.is_some());
         } else if depth > 0 || state.has_replaced_return {
             self.return_to_unknown_place(state);
         } else {
@@ -82,8 +86,12 @@ impl Trace<'_> {
             (_, Base::Inherited) => other,
             _ => Pointer::default(),
         };
-        let disagree = exit.popped.is_some() && exit.popped != known.popped || exit.released != known.released;
+        // One path of a kernel's exit restores the context that it was given, and another that of the next task.
+        let are_comparable = !exit.switches_task && !known.switches_task;
+        let disagree =
+            exit.popped.is_some() && exit.popped != known.popped || are_comparable && exit.released != known.released;
         known.released = known.released.max(exit.released);
+        known.switches_task &= exit.switches_task;
         if disagree {
             self.reading.note_inexact(SYSTEM, Cause::UnevenDepth, self.address);
         }

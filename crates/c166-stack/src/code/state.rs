@@ -33,6 +33,9 @@ pub struct State {
     /// How many words have been pushed since SP last moved otherwise, up to 3.
     pub fresh_pushes: u8,
     pub has_replaced_return: bool,
+    pub has_pushed_cp: bool,
+    /// The general registers that have been taken back from a stack, as a set of bits.
+    pub restored: u16,
 }
 
 /// What has come of [`State::join`].
@@ -55,6 +58,8 @@ impl State {
             stored_r15: None,
             fresh_pushes: 0,
             has_replaced_return: false,
+            has_pushed_cp: false,
+            restored: 0,
         }
     }
 
@@ -81,6 +86,8 @@ impl State {
         }
         let most = self.fresh_pushes.max(other.fresh_pushes);
         joined.set(&mut self.fresh_pushes, most);
+        self.has_pushed_cp |= other.has_pushed_cp;
+        self.restored |= other.restored;
         if other.has_replaced_return {
             joined.set(&mut self.has_replaced_return, true);
         }

@@ -15,6 +15,7 @@ use crate::stacks::Stacks;
 
 /// The fields BANK and ILVL of PSW.
 const BANK_BITS: u16 = 0x0300;
+const IS_LOCAL_BANK: u16 = 0x0200;
 const LEVEL_BITS: u16 = 0xF000;
 
 /// One instruction at work on the stack pointers.
@@ -71,7 +72,9 @@ impl Switcher<'_> {
             // CP has no effect while a local bank is selected.
             (_, Bank::Local(_)) => {}
             (None, Bank::Other) => self.return_to_inherited_bank(),
-            (None, Bank::Inherited) if is_popped => {}
+            // It is the one that this function has pushed, or a caller.
+            (None, Bank::Inherited)
+                if is_popped && (self.state.has_pushed_cp || self.state.pointers[SYSTEM].depth < 0) => {}
             (start, _) => {
                 let is_its_r15 = |address: u32| {
                     start.is_some_and(|start| (u32::from(start) + 30) % PAGE_SIZE == address % PAGE_SIZE)
@@ -96,6 +99,9 @@ impl Switcher<'_> {
         let least_level = (bits & mask & LEVEL_BITS) >> LEVEL_BITS.trailing_zeros();
         if !bits & mask & LEVEL_BITS != 0 && u32::from(least_level) < HIGHEST_LEVEL {
             self.reading.note(Cause::LowersLevel(least_level as u8), self.address);
+        }
+        if self.state.bank == Bank::Inherited && !bits & mask & IS_LOCAL_BANK != 0 {
+            self.reading.note(Cause::LeavesLocalBank, self.address);
         }
         let shift = BANK_BITS.trailing_zeros();
         let old = if let Bank::Local(number) = self.state.bank { u16::from(number) << shift } else { 0 };

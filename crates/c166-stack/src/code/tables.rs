@@ -128,10 +128,12 @@ impl Column {
     }
 }
 
-/// Scripts collect the entries of several objects into one table by keeping their sections together.
+/// Scripts collect the entries of several objects into one table by keeping their sections together. So can addresses.
 fn may_go_on_in_next_section(sites: &Sites<'_>, section: SectionId) -> bool {
     sites.unit_of(section).is_none_or(|unit| {
         let mut groups = sites.layout.units.rules().groups_of(unit.selector());
-        unit.inside.is_some() || groups.any(|group| group.ordered || group.contiguous)
+        let next = sites.extent(section).and_then(|extent| sites.unit_of(sites.constant_at(extent.end)?.0));
+        let are_both_fixed = unit.fixed.is_some() && next.is_some_and(|next| next.fixed.is_some());
+        are_both_fixed || unit.inside.is_some() || groups.any(|group| group.ordered || group.contiguous)
     })
 }

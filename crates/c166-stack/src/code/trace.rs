@@ -44,6 +44,10 @@ pub struct Trace<'t> {
     pub steps_left: usize,
     /// Whether it passes over the instructions that only work on numbers.
     is_quick: bool,
+    /// The offsets of the instructions that it has followed, unless it is quick.
+    followed: Vec<Range<u32>>,
+    /// Whether it jumps within its segment through a pointer that the code does not explain.
+    pub(super) has_open_jump: bool,
     /// If only the values that the function returns are of interest: those at each return.
     pub(super) returned: Option<Vec<Registers>>,
     pub(super) reading: Reading,
@@ -72,6 +76,8 @@ impl<'t> Trace<'t> {
             address,
             steps_left: STEPS_FOR_EACH_BYTE * own_size + shared_steps,
             is_quick: false,
+            followed: Vec::new(),
+            has_open_jump: false,
             returned: None,
             reading: Reading::new(address),
         })
@@ -86,8 +92,12 @@ impl<'t> Trace<'t> {
         self.follow(State::at_entry());
         if self.reading.needs_numbers {
             (self.is_quick, self.reading, self.steps_left) = (false, Reading::new(start), steps);
+            self.has_open_jump = false;
             self.labels.reset(self.text.bytes.len());
             self.follow(State::at_entry());
+        }
+        if self.has_open_jump {
+            self.note_gaps();
         }
         let mut reading = self.reading;
         // A loop is followed more than once.
@@ -104,6 +114,20 @@ impl<'t> Trace<'t> {
             }
         }
         (reading, steps - self.steps_left)
+    }
+
+    /// Any code of the function that no path has come to may be the target of an open jump, whatever an option says.
+    fn note_gaps(&mut self) {
+        let end = self.body.end.min(self.text.bytes.len() as u32);
+        self.followed.push(end..end);
+        self.followed.sort_unstable_by_key(|offsets| offsets.start);
+        let mut reached = self.body.start;
+        for offsets in self.followed.iter().filter(|offsets| offsets.start <= end) {
+            if reached < offsets.start {
+                self.reading.gaps.push(Site::Inside(self.text.block, reached));
+            }
+            reached = reached.max(offsets.end);
+        }
     }
 
     pub(super) fn follow(&mut self, mut state: State) {
@@ -128,6 +152,11 @@ impl<'t> Trace<'t> {
             }
             let Some(step) = self.fetch(offset, state) else { return };
             let next = offset + step.size();
+            match self.followed.last_mut() {
+                _ if self.is_quick => {}
+                Some(last) if last.end == offset => last.end = next,
+                _ => self.followed.push(offset..next),
+            }
             let extension = state.sequence.skip();
             let goes_on = self.execute(step, previous, extension, offset..next, state);
             if !goes_on {
@@ -164,6 +193,7 @@ impl<'t> Trace<'t> {
         if count > 0 {
             (*offset, self.address) = (next, self.text.address + last);
             self.reading.written |= all_written;
+            self.reading.rewritten |= all_written & state.restored;
             self.reading.skipped = skipped;
             self.steps_left = self.steps_left.saturating_sub(count);
             state.sequence.skip_several(count);
