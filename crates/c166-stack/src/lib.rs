@@ -20,7 +20,6 @@
 
 mod analysis;
 mod bounds;
-mod c_library;
 mod check;
 mod code;
 mod disproof;

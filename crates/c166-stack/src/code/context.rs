@@ -1,8 +1,8 @@
 //! All that the reading of a function depends on, besides how its callees return.
 
+use c166_abi::c_library::POINTER_CALLER;
 use c166_isa::{Flow, Operand, decode};
 
-use crate::c_library::POINTER_CALLER;
 use crate::entries::Entries;
 use crate::figures::FAR_RETURN_ADDRESS;
 use crate::sites::{Site, Sites};
