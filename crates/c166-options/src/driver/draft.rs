@@ -107,9 +107,16 @@ impl Draft {
         for word in list.split(',') {
             // These options have commas of their own.
             let has_list = |last: &&mut String| {
-                ["--checksum=", "--indirect-call=", "--stack-root=", "--stack-frame="]
-                    .iter()
-                    .any(|it| last.starts_with(it))
+                [
+                    "--checksum=",
+                    "--indirect-call=",
+                    "--stack-root=",
+                    "--stack-frame=",
+                    "--stack-switch=",
+                    "--unread-code=",
+                ]
+                .iter()
+                .any(|it| last.starts_with(it))
             };
             match words.last_mut().filter(has_list) {
                 Some(last) if !word.starts_with('-') => last.extend([",", word]),

@@ -99,7 +99,7 @@ const OUTPUTS: &[Spec<Draft>] = &[
 
 #[rustfmt::skip]
 const PASSED_ON: &[Spec<Draft>] = &[
-    option("Wl", "pass-linker", "Pass any option to the linker, as in `-Wl-O2`. `-Wl,A,B` passes several words; the lists of `--checksum=`, `--indirect-call=`, `--stack-root=` and `--stack-frame=` stay whole.",
+    option("Wl", "pass-linker", "Pass any option to the linker, as in `-Wl-O2`. `-Wl,A,B` passes several words; the lists of `--checksum=`, `--indirect-call=`, `--stack-root=`, `--stack-frame=`, `--stack-switch=` and `--unread-code=` stay whole.",
         Required("OPTION", Draft::pass_to_linker)),
     option("m", "map-file-format", "Choose the parts of the map.",
         Optional("FLAGS", |d, v| d.pass_with("-m", v))),
