@@ -68,11 +68,7 @@ impl<'f> Frame<'f> {
             if areas.is_empty() {
                 node.own = self.claim;
             }
-            let mut in_code: Vec<_> =
-                if self.declared.is_empty() { Vec::new() } else { node.edges.iter().map(|it| it.callee).collect() };
-            in_code.sort_unstable();
-            let unseen = self.declared.iter().map(|it| it.callee).filter(|it| in_code.binary_search(it).is_err());
-            for callee in unseen {
+            for callee in self.declared_besides(&node.edges) {
                 self.add_with_cost(self.on_top(callee), &mut node.edges);
             }
             for &target in self.facts.unplaced_targets(self.function).unwrap_or_default() {
@@ -125,6 +121,18 @@ impl<'f> Frame<'f> {
         added.sort_unstable();
         added.dedup();
         added
+    }
+
+    /// The callees of its records that are not among the `edges` of its code.
+    fn declared_besides(&self, edges: &[Edge]) -> Vec<u32> {
+        let mut callees: Vec<_> = self.declared.iter().map(|declared| declared.callee).collect();
+        // The bytes of a data section need not be those that run.
+        if !callees.is_empty() && !self.facts.context.sites.is_data(self.facts.site(self.function)) {
+            let mut in_code: Vec<_> = edges.iter().map(|edge| edge.callee).collect();
+            in_code.sort_unstable();
+            callees.retain(|callee| in_code.binary_search(callee).is_err());
+        }
+        callees
     }
 
     fn calls_in_code(&self) -> &'f [Call] {
