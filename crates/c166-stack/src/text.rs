@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use c166_image::Image;
 use c166_isa::{Flow, Goal, decode};
 use c166_layout::{Address, Jump, Kind, UnitId};
-use c166_resolve::{ById, SectionId, Target};
+use c166_resolve::{ById, FileId, SectionId, Target};
 use hashbrown::HashMap;
 
 use crate::figures::INTERRUPT_FRAME;
@@ -17,8 +17,18 @@ pub struct Text {
     /// Where it runs.
     pub address: u32,
     pub bytes: Vec<u8>,
-    /// What each relocation refers to, by rising offset. An address alone would not tell folded sections apart.
-    references: Vec<(u32, Reference)>,
+    /// The relocations that name a symbol, by rising offset. An address alone would not tell folded sections apart.
+    mentions: Vec<Mention>,
+    /// In a vector: what the template symbol stands for.
+    handler: Option<Site>,
+}
+
+#[derive(Clone, Copy)]
+struct Mention {
+    offset: u32,
+    /// `None` for the template symbol.
+    file: Option<FileId>,
+    symbol: u32,
 }
 
 #[derive(Clone, Copy)]
@@ -120,7 +130,8 @@ impl Text {
             block: Block::Section(section),
             address: extent.start,
             bytes,
-            references: references(sites, section, None),
+            mentions: mentions(sites, section, None),
+            handler: None,
         })
     }
 
@@ -128,15 +139,20 @@ impl Text {
         let Kind::Vector(vector) = sites.layout.unit(unit).kind else { return None };
         if let Jump::Bytes(pattern) = vector.jump {
             let bytes = pattern.iter().copied().cycle().take(vector.table.vector_size as usize).collect();
-            return Some(Self { block: Block::Vector(unit), address: vector.address(), bytes, references: Vec::new() });
+            return Some(Self {
+                block: Block::Vector(unit),
+                address: vector.address(),
+                bytes,
+                mentions: Vec::new(),
+                handler: None,
+            });
         }
         let (template, handler) = (vector.template?, sites.handler_of(vector)?);
         let address = sites.address_of(handler);
         let mut bytes = vec![0; sites.program.sections[template].size as usize];
         image.relocator().template(template, vector, address.map(Address::Byte), &mut bytes);
-        let symbol = vector.table.template_symbol.as_deref().map(|name| (name, handler));
-        let references = references(sites, template, symbol);
-        Some(Self { block: Block::Vector(unit), address: vector.address(), bytes, references })
+        let mentions = mentions(sites, template, vector.table.template_symbol.as_deref());
+        Some(Self { block: Block::Vector(unit), address: vector.address(), bytes, mentions, handler: Some(handler) })
     }
 
     /// The site that the bytes at `offsets` mean by `address`.
@@ -147,9 +163,12 @@ impl Text {
 
     /// What the relocations at `offsets` refer to.
     #[inline]
-    pub fn references_at(&self, offsets: Range<u32>) -> impl Iterator<Item = Reference> {
-        let from = &self.references[self.references.partition_point(|&(offset, _)| offset < offsets.start)..];
-        from.iter().take_while(move |&&(offset, _)| offset < offsets.end).map(|&(_, reference)| reference)
+    pub fn references_at(&self, sites: &Sites<'_>, offsets: Range<u32>) -> impl Iterator<Item = Reference> {
+        let from = &self.mentions[self.mentions.partition_point(|it| it.offset < offsets.start)..];
+        from.iter().take_while(move |it| it.offset < offsets.end).filter_map(|it| match it.file {
+            Some(file) => Some(Reference::Symbol(sites.layout.bindings().symbol(file, it.symbol))),
+            None => self.handler.map(Reference::Handler),
+        })
     }
 
     #[inline]
@@ -159,7 +178,7 @@ impl Text {
 
     /// The site of `address` in what a relocation at `offsets` refers to.
     fn referred_site(&self, sites: &Sites<'_>, address: u32, offsets: Range<u32>) -> Option<Site> {
-        self.references_at(offsets).find_map(|reference| match reference {
+        self.references_at(sites, offsets).find_map(|reference| match reference {
             Reference::Handler(site) => Some(site),
             Reference::Symbol(Target::Piece { piece, .. }) => {
                 sites.within(sites.program.pieces[piece].section, address)
@@ -182,22 +201,19 @@ fn flows(mut bytes: &[u8]) -> impl Iterator<Item = Flow> {
     })
 }
 
-/// In a template, `handler` has the template symbol and what it stands for.
-fn references(sites: &Sites<'_>, section: SectionId, handler: Option<(&str, Site)>) -> Vec<(u32, Reference)> {
+fn mentions(sites: &Sites<'_>, section: SectionId, template_symbol: Option<&str>) -> Vec<Mention> {
     let (program, mut all) = (sites.program, Vec::new());
     for piece in program.pieces_of(section) {
         let records = program.input(piece).relocations();
-        all.reserve(records.len());
+        // Most records of an expression name no symbol.
+        all.reserve(records.len() / 2);
         for record in records.iter().filter(|record| record.symbol != 0) {
-            let reference = match handler {
-                Some((name, site)) if program.symbol_name(piece.file, record.symbol).is_some_and(|own| own == name) => {
-                    Reference::Handler(site)
-                }
-                _ => Reference::Symbol(sites.layout.bindings().symbol(piece.file, record.symbol)),
-            };
-            all.push((piece.offset.wrapping_add(record.offset), reference));
+            let is_handler = template_symbol
+                .is_some_and(|name| program.symbol_name(piece.file, record.symbol).is_some_and(|own| own == name));
+            let offset = piece.offset.wrapping_add(record.offset);
+            all.push(Mention { offset, file: (!is_handler).then_some(piece.file), symbol: record.symbol });
         }
     }
-    all.sort_by_key(|&(offset, _)| offset);
+    all.sort_by_key(|mention| mention.offset);
     all
 }

@@ -397,7 +397,7 @@ impl Machine<'_> {
             return constant;
         }
         let offset = self.cpu.address.wrapping_sub(self.text.address);
-        let mut references = self.text.references_at(offset..offset + self.step.size());
+        let mut references = self.text.references_at(self.sites, offset..offset + self.step.size());
         match (references.next(), references.next()) {
             (None, _) | (Some(Reference::Symbol(Target::Absolute { space: None, .. })), None) => constant,
             (Some(Reference::Symbol(Target::Piece { piece, .. })), None) => {

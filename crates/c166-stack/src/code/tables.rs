@@ -45,7 +45,7 @@ pub fn targets(texts: &Texts<'_>, offset: Value, segment: Value, is_call: bool) 
     for at in column.offsets(text.bytes.len() as i64, if is_far { 4 } else { 2 })? {
         let word = |at: u32| u32::from(u16::from_le_bytes([text.bytes[at as usize], text.bytes[at as usize + 1]]));
         let address = known_segment.unwrap_or_else(|| word(at + 2) << 16) | word(at);
-        let has_relocation = text.references_at(at..at + 2).next().is_some();
+        let has_relocation = text.references_at(sites, at..at + 2).next().is_some();
         let is_null = if is_far { address == 0 } else { word(at) == 0 && !has_relocation };
         let target = text.site_of(sites, address, at..at + 2);
         if is_null || sites.is_emptied(target) {
