@@ -114,9 +114,7 @@ impl Trial {
             let depth = if stack["lower_bound"] == false { Some(self.depth(name)) } else { None };
             match depth {
                 Some(Ok(depth)) if depth == bound => count("bounds reached"),
-                Some(Ok(depth)) if depth < bound && (self.program.has_slack || self.program.plays_tricks) => {
-                    count("bounds above the run")
-                }
+                Some(Ok(depth)) if depth < bound && !self.program.reaches_its_bounds() => count("bounds above the run"),
                 Some(Err(Trapped)) if map["stack"]["lower_bound"] == true => count("bounds not proven"),
                 Some(depth) => self.check(false, &format!("{name} reaches {depth:?} and has the bound {bound}")),
                 None => count("bounds not proven"),

@@ -58,6 +58,12 @@ pub struct Array {
 }
 
 impl Program {
+    /// A switch of stacks that no option names is not known to take up one of the 15 levels.
+    pub fn reaches_its_bounds(&self) -> bool {
+        let may_count_one_more = self.handlers.len() > 15 && self.handlers.iter().any(|handler| handler.switches);
+        !(self.has_slack || self.plays_tricks || may_count_one_more)
+    }
+
     pub fn chip(&self) -> &'static str {
         if self.is_classic { "st10f269" } else { "xc2287" }
     }
