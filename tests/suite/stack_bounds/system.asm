@@ -41,6 +41,7 @@ ready:  calls _f0
         movw r7, #DEPTH
         calls _down
         calls _yield
+        calls _hook
         movw r2, #24
         calls _array
         movw r9, #@sof(_target)
