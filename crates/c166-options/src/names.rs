@@ -1,6 +1,6 @@
 //! The names of symbols in the options, which may be those of C++.
 
-use crate::{Bound, Handler, Options, Wrap};
+use crate::{Bound, Options, Wrap};
 
 /// The items between commas. A comma among the parameters of a function or a template belongs to the name.
 pub(crate) fn list(value: &str) -> impl Iterator<Item = &str> {
@@ -37,14 +37,7 @@ impl Options {
         for call in &mut self.indirect_calls {
             names.extend(call.targets.iter_mut().chain([&mut call.caller]));
         }
-        let stack = &mut self.stack;
-        let handlers =
-            stack.levels.iter_mut().map(|it| &mut it.0).chain(stack.handler_stacks.iter_mut().map(|it| &mut it.0));
-        names
-            .extend(handlers.filter_map(|handler| if let Handler::Symbol(name) = handler { Some(name) } else { None }));
-        names.extend(stack.tasks.iter_mut().map(|task| &mut task.function));
-        names
-            .extend(stack.recursions.iter_mut().map(|it| &mut it.0).chain(stack.frames.iter_mut().map(|it| &mut it.0)));
+        names.extend(self.stack.names());
         for name in names {
             if let Some(spelling) = other(name) {
                 *name = spelling;

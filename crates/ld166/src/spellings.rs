@@ -16,7 +16,7 @@ use crate::run::Outcome;
 pub fn mangle(options: &Options, inputs: &Inputs, diagnostics: &mut Vec<Diagnostic>) -> Options {
     let (mut respelled, mut symbols) = (options.clone(), None);
     respelled.respell(|name| {
-        if !name.contains(['(', ':', ' ', '<']) {
+        if !name.contains(['(', ' ', '<']) && !name.contains("::") {
             return None;
         }
         let symbols = symbols.get_or_insert_with(|| mangled_symbols(inputs));
