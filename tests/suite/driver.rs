@@ -71,3 +71,26 @@ fn its_option_files_are_dependencies() {
     folder.run("ld166-cc", &["-f", "link.opt", "-Lproduct/lib/2", "-Wl--dep-file"]).succeeded();
     assert!(folder.text("start.d").contains("link.opt"));
 }
+
+/// cc166 calls the program `lk166` beside it, with an option file. Eclipse's make then reads the dependency file.
+#[test]
+fn under_the_name_lk166_the_dependency_file_has_taskings_form() {
+    let folder = project();
+    let program = folder.path(&format!("product/bin/lk166{}", std::env::consts::EXE_SUFFIX));
+    std::fs::hard_link(env!("CARGO_BIN_EXE_ld166"), &program)
+        .or_else(|_| std::fs::copy(env!("CARGO_BIN_EXE_ld166"), &program).map(drop))
+        .unwrap();
+    folder.write("Program Files/c166ch.lib", folder.read("product/lib/2/c166ch.lib"));
+    folder.write(
+        "cc1234a",
+        r#"-o app.elf -dapp.lsl -D__CPU__=xc2287 --dep-file=.app.elf.d --make-target=app.elf start.obj -lch -LProgram" "Files"#,
+    );
+    let rule = |more: &[&str]| {
+        let mut command = std::process::Command::new(&program);
+        Run::of(command.current_dir(folder.path("")).args(["-f", "cc1234a"]).args(more)).succeeded();
+        folder.assert_sample("app.elf");
+        folder.text(".app.elf.d")
+    };
+    assert!(rule(&[]).contains("\"Program Files"));
+    assert!(rule(&["--dep-format=gnu"]).contains("Program\\ Files"));
+}

@@ -2,6 +2,7 @@
 
 mod boot_example;
 mod chips;
+mod constructors;
 mod damaged_builds;
 mod damaged_objects;
 mod dwarf;

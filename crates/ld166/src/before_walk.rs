@@ -49,8 +49,10 @@ fn error(layout: &Layout<'_>, needs: &Needs, id: UnitId) -> Diagnostic {
     let later = if units[units.set_with(id)].init == Init::Cleared { "cleared" } else { "put into RAM" };
     let text =
         format!("{} is needed to walk the copy table{through}, but is not {later} before that", units.describe(id));
-    let is_variable = unit.section().is_some_and(|it| units.program().sections[it].flags.contains(SectionFlags::WRITE));
-    WALKER_IN_RAM.says(text).at(units.deciding_lines(id)).hint(match is_variable {
+    let flags = unit.section().map(|it| units.program().sections[it].flags).unwrap_or_default();
+    let is_meant_for_ram = flags.contains(SectionFlags::WRITE);
+    WALKER_IN_RAM.says(text).at(units.deciding_lines(id)).hint(match is_meant_for_ram {
+        true if flags.contains(SectionFlags::EXEC) => "call it only after the walk".into(),
         true => "make the variable constant or noclear, or use it only after the walk".into(),
         false => format!(
             "leave it in ROM by selecting it first: section_layout ::{} {{ group select \"{}\"; }}",

@@ -61,6 +61,7 @@ fn explained<T>(outcome: Result<T, Vec<Diagnostic>>) -> Option<T> {
 }
 
 fn dump(bytes: &[u8]) {
+    c166_inspect::firmware::ToolNote::read(bytes);
     if let Some(dump) = explained(Dump::new("input", bytes, true).map_err(|error| vec![error])) {
         show(&dump);
         serde_json::to_writer(io::sink(), &dump).unwrap();
@@ -115,6 +116,11 @@ pub fn assemble(file: &str, describe: bool) -> Option<Vec<u8>> {
 }
 
 fn map(bytes: &[u8]) -> Option<()> {
+    if let Ok(call) = c166_report::RecordedCall::read(bytes) {
+        c166_options::words_of_map(&call.arguments, &call.option_files);
+        c166_options::words_of_note(&call.arguments, |name| name.len() % 3 == 0);
+    }
+    show(c166_report::readable(&String::from_utf8_lossy(bytes)));
     EarlierMap::read(bytes).map(drop).map_err(show).ok()
 }
 
@@ -253,7 +259,8 @@ pub fn link_here(bytes: &[u8]) -> Option<()> {
     // The folder is still empty, so there are no option files.
     let request = Program::Linker.parse(["ld166", "-D__CPU__=xc2287"].into_iter().chain(words.split_whitespace()));
     let Request::Link { mut options, .. } = request.ok()? else { return None };
-    confine(&mut options)?;
+    // A recorded command can name any file.
+    options.replay.is_none().then(|| confine(&mut options))??;
     files.iter().try_for_each(|(name, content)| sandbox::write(name, content))?;
     for (name, _) in &files {
         if let Some(stem) = name.strip_suffix(".asm") {

@@ -45,6 +45,10 @@ fn check(root: &Value, pointer: String, value: &Value, met: &mut BTreeSet<String
                 let fields = value.as_object().into_iter().flatten();
                 fields.for_each(|(name, field)| check(root, format!("{pointer}/properties/{name}"), field, met));
             }
+            "additionalProperties" => {
+                let fields = value.as_object().into_iter().flatten();
+                fields.for_each(|(_, field)| check(root, format!("{pointer}/additionalProperties"), field, met));
+            }
             "items" => value
                 .as_array()
                 .into_iter()

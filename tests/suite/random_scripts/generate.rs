@@ -49,6 +49,7 @@ pub fn case(random: &mut Random) -> Case {
         fills_external_rom: random.chance(10),
         optimize: optimize.iter().collect(),
         no_rom_copy: random.chance(5),
+        initialisers: if random.chance(10) { random.between(1, 3) } else { 0 },
         like: random.pick(&["3.0", "3.1", "4.0", "4.0"]),
         ..Case::default()
     };

@@ -155,6 +155,10 @@ impl Trial<'_> {
             let again = self.link(case, &[ALL[0], "part.out", ALL[3], ALL[4]], &[])?;
             require!(again.is_ok_and(|again| again.linked.image == first.image), "-r changes the image");
         }
+        if wants_map && format == "XML" {
+            let messages = self.run(&[format!("--replay={}", self.path("first.map"))]);
+            require!(!messages.iter().any(Diagnostic::is_error), "--replay fails: {messages:?}");
+        }
         if wants_map { self.try_layout_from(case, &first, random) } else { Ok(()) }
     }
 

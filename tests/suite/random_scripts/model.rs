@@ -28,6 +28,8 @@ pub struct Case {
     /// The letters of `-O`.
     pub optimize: String,
     pub no_rom_copy: bool,
+    /// How many C++ initialisers `--munch` must list.
+    pub initialisers: u32,
     /// The version for `--like`.
     pub like: &'static str,
     /// What the script's rule for the library can do to start-up.

@@ -12,6 +12,7 @@ pub fn options(case: &Case) -> Vec<String> {
     let mut words = vec![format!("-O{}", case.optimize), format!("--like={}", case.like)];
     words.extend(case.wrapper.map(|_| "--wrap=_hook0".into()));
     words.extend(case.no_rom_copy.then(|| "-N".into()));
+    words.extend((case.initialisers > 0).then(|| "--munch".into()));
     if let Some(Checksum { section, covers, is_crc }) = case.checksum {
         let (own, covered) = (case.sections[section].symbol(), case.sections[covers].symbol());
         words.push(format!("--checksum={own},{},{covered}..{covered}_end", if is_crc { "CRC-32" } else { "SUM32" }));
@@ -50,6 +51,7 @@ fn start_up_code(case: &Case) -> String {
     for section in case.sections.iter().filter(|section| section.is_referenced) {
         used.push(section.symbol());
     }
+    used.extend((case.initialisers > 0).then(|| "__ctors".into()));
     let mut text =
         String::from(" .global _early, _main\n .extern __icall : far\nlib_early .section code\n_early .proc far\n");
     if let Some(symbol) = case.read_early.map(|index| case.sections[index].symbol()) {
@@ -59,6 +61,14 @@ fn start_up_code(case: &Case) -> String {
     text += "lib_main .section code\n_main .proc far\n calls driver\n rets\n";
     for name in used {
         _ = writeln!(text, " .extern {name} : huge\n .dl {name}");
+    }
+    for number in 0..case.initialisers {
+        let name = format!("___sti__{number}");
+        _ = writeln!(
+            text,
+            "init{number} .section code\n .global {name}\n{name} .proc far\n movw r1, #{}\n rets",
+            number / 2
+        );
     }
     for hook in 0..HOOKS {
         _ = writeln!(text, "hook{hook} .section code\n .weak _hook{hook}\n_hook{hook} .proc far\n rets");

@@ -174,6 +174,12 @@ pub fn check(case: &Case, linked: &Linked) -> Result<Copies, String> {
         }
     }
 
+    if case.initialisers > 0 {
+        let pointers = (0..case.initialisers).map(|number| linked.symbols[&format!("___sti__{number}")]).chain([0]);
+        let mut entries = pointers.zip((linked.symbols["__ctors"]..).step_by(4));
+        require!(entries.all(|(pointer, at)| linked.number(at, 4) == Some(pointer)), "__ctors is wrong");
+    }
+
     let may_be_loaded =
         |address: &u32| chip::is_rom(*address) || may_load_ram.iter().any(|bytes| bytes.contains(address));
     require!(case.no_rom_copy || linked.image.keys().all(may_be_loaded), "the image has bytes for RAM");
