@@ -127,11 +127,10 @@ impl Trial {
 
     /// A system stack with just the room for `bound` must pass and not trap. With one word less it must fail.
     fn try_tight_stacks(&self, bound: u32, trap_room: u32, tally: &mut Tally) {
-        // The test's own measure cannot tell a full stack from its empty neighbour, but the trap tells.
         let (said, _) = self.link(bound + trap_room, &["b.obj", "c.obj", "--check-stack"]);
         if said.contains("E350") && said.contains("has room for 0 of") {
-            // The smaller stack has moved above that of a task, which a classic core cannot use.
-            return self.check(self.program.is_classic, &said);
+            // The smaller stack has let that of a task move below it. A later core traps there only if STKOV is its top.
+            return self.check(self.program.is_classic || trap_room == 0, &said);
         }
         self.check(said.is_empty(), &said);
         self.check(self.depth("system_stack").is_ok(), "a proven stack traps");
