@@ -39,8 +39,11 @@ impl Options {
         }
         names.extend(self.stack.names());
         for name in names {
-            if let Some(spelling) = other(name) {
-                *name = spelling;
+            // An offset or a part of an array may follow.
+            let front = name.rfind(['+', '[']).filter(|&at| name[at + 1..].starts_with(|it: char| it.is_ascii_digit()));
+            let end = front.filter(|_| !name.ends_with(')')).unwrap_or(name.len());
+            if let Some(spelling) = other(&name[..end]) {
+                name.replace_range(..end, &spelling);
             }
         }
     }

@@ -161,10 +161,10 @@ fn matching<'e>(
     naming: &mut Naming<'_, '_>,
 ) -> Vec<&'e mut Entry> {
     let (sites, cause) = match *name {
-        Handler::Number(number) if handlers.iter().any(|entry| entry.vector == Some(number)) => {
+        Handler::Vector(number) if handlers.iter().any(|entry| entry.vector == Some(number)) => {
             return handlers.iter_mut().filter(|entry| entry.vector == Some(number)).collect();
         }
-        Handler::Number(address) => (at_address(naming.sites, address), "which has no handler"),
+        Handler::Vector(address) => (at_address(naming.sites, address), "which has no handler"),
         Handler::Symbol(ref symbol) => match naming.functions(option, symbol) {
             Some(sites) => (sites, "which handles no interrupt"),
             None => return Vec::new(),

@@ -74,8 +74,8 @@ impl<'l> Stacks<'l> {
     }
 
     /// The index of the stack that an option names. `None` after an error.
-    pub fn named(&mut self, option: &str, name: &StackName, naming: &mut Naming<'_, '_>) -> Option<u32> {
-        match self.add(option, name) {
+    pub fn named(&mut self, option: &str, name: &str, naming: &mut Naming<'_, '_>) -> Option<u32> {
+        match StackName::parse(name).and_then(|name| self.add(option, &name)) {
             Ok(index) => Some(index as u32),
             Err(error) => {
                 naming.diagnostics.push(error);

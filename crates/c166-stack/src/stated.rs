@@ -95,8 +95,8 @@ impl<'s> Stated<'s> {
             let sites = self.add("--recursion", name, *depth, |it| &mut it.recursion, naming);
             self.recursive.extend(sites.map(|sites| (name.clone(), sites)));
         }
-        for (name, frame) in &options.frames {
-            self.add("--stack-frame", name, *frame, |it| &mut it.frame, naming);
+        for (name, frame) in options.whole_frames() {
+            self.add("--stack-frame", name, frame, |it| &mut it.frame, naming);
         }
         for (name, bytes) in &options.unread_code {
             self.add("--unread-code", name, *bytes, |it| &mut it.unread_code, naming);

@@ -118,7 +118,7 @@ const OUTPUTS: &[Spec<Draft>] = &[
 
 #[rustfmt::skip]
 const PASSED_ON: &[Spec<Draft>] = &[
-    option("Wl", "pass-linker", "Pass any option to the linker, as in `-Wl-O2`. `-Wl,A,B` passes several words, but an option's own list stays whole. The linker's long options need no `-Wl`, unless cc166 has one of that name.",
+    option("Wl", "pass-linker", "Pass any option to the linker, as in `-Wl-O2`. `-Wl,A,B` passes several words, but an option's own list stays whole, as with `--checksum=`, `--indirect-call=`, `--stack-root=` or `--stack-frame=`. The linker's long options need no `-Wl`, unless cc166 has one of that name.",
         Required("OPTION", Draft::pass_to_linker)),
     option("m", "map-file-format", "Choose the parts of the map.",
         Optional("FLAGS", |d, v| d.pass_with("-m", v))),

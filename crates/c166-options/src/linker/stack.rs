@@ -27,7 +27,7 @@ pub const OPTIONS: &[Spec<Draft>] = &[
     added_later("recursion", "Say that a recursive function is active at most DEPTH times at once. Repeatable.",
         Required("FUNCTION=DEPTH", |d, v| add(&mut d.options.stack.recursions, [recursion(v)?]))),
     added_later("stack-frame", "Say how many bytes a function takes of the two stacks, and how many it leaves on the user stack, where its code does not tell. Repeatable.",
-        Required("FUNCTION=SYSTEM,USER[,LEFT]", |d, v| add(&mut d.options.stack.frames, [frame(v)?]))),
+        Required("FUNCTION=SYSTEM,USER[,LEFT]", |d, v| frame(v).map(|frame| d.options.stack.add_frame(frame)))),
     added_later("stack-switch", "Say that a function switches between the stacks of tasks, or to these arrays. Repeatable.",
         Required("FUNCTION[=STACK,...]", |d, v| add(&mut d.options.stack.switches, [switch(v)?]))),
     added_later("unread-code", "Say how many bytes the code takes, with all that it calls, at which ld166 loses the track in a function. Repeatable.",
@@ -69,16 +69,22 @@ fn name(value: &str) -> Result<String, Diagnostic> {
 fn handler(text: &str) -> Result<Handler, Diagnostic> {
     // A name can begin with a digit only if it has a source file in front.
     let is_number = text.starts_with(|first: char| first.is_ascii_digit()) && !text.contains(':');
-    Ok(if is_number { Handler::Number(number(text, 0..=END_OF_MEMORY - 1)?) } else { Handler::Symbol(text.into()) })
+    Ok(if is_number { Handler::Vector(number(text, 0..=END_OF_MEMORY - 1)?) } else { Handler::Symbol(text.into()) })
 }
 
-fn stack(text: &str) -> Result<StackName, Diagnostic> {
-    let Some((whole, part)) = text.strip_suffix(']').and_then(|rest| rest.rsplit_once('[')) else {
-        return Ok(StackName { whole: name(text)?, part: None });
-    };
-    let (start, end) = part.split_once("..").ok_or_else(|| BAD_VALUE.says("expected ARRAY[START..END]"))?;
-    let start = number(start, 0..=END_OF_MEMORY - 1)?;
-    Ok(StackName { whole: whole.into(), part: Some(start..number(end, start + 1..=END_OF_MEMORY)?) })
+impl StackName {
+    pub fn parse(text: &str) -> Result<Self, Diagnostic> {
+        let Some((whole, part)) = text.strip_suffix(']').and_then(|rest| rest.rsplit_once('[')) else {
+            return Ok(Self { whole: name(text)?, part: None });
+        };
+        let (start, end) = part.split_once("..").ok_or_else(|| BAD_VALUE.says("expected ARRAY[START..END]"))?;
+        let start = number(start, 0..=END_OF_MEMORY - 1)?;
+        Ok(Self { whole: whole.into(), part: Some(start..number(end, start + 1..=END_OF_MEMORY)?) })
+    }
+}
+
+fn stack(text: &str) -> Result<String, Diagnostic> {
+    StackName::parse(text).map(|_| text.into())
 }
 
 fn level(value: &str) -> Result<(Handler, u32), Diagnostic> {
@@ -86,13 +92,13 @@ fn level(value: &str) -> Result<(Handler, u32), Diagnostic> {
     Ok((handler(name)?, number(level, 0..=255)?))
 }
 
-fn handler_stack(value: &str) -> Result<(Handler, StackName), Diagnostic> {
+fn handler_stack(value: &str) -> Result<(Handler, String), Diagnostic> {
     let (name, own) = halves(value, '=', "HANDLER=STACK")?;
     Ok((handler(name)?, stack(own)?))
 }
 
 /// A function, and the stacks that may follow it.
-fn with_stacks(value: &str, form: &str) -> Result<(String, Vec<StackName>), Diagnostic> {
+fn with_stacks(value: &str, form: &str) -> Result<(String, Vec<String>), Diagnostic> {
     if !value.is_empty() && !value.contains('=') {
         return Ok((value.into(), Vec::new()));
     }
@@ -109,7 +115,7 @@ fn task(value: &str) -> Result<Task, Diagnostic> {
     Ok(Task { function, user_stack: stacks.first().cloned(), system_stack: stacks.get(1).cloned() })
 }
 
-fn switch(value: &str) -> Result<(String, Vec<StackName>), Diagnostic> {
+fn switch(value: &str) -> Result<(String, Vec<String>), Diagnostic> {
     with_stacks(value, "FUNCTION[=STACK,...]")
 }
 
