@@ -110,7 +110,7 @@ fn conflict_of_copies(units: &Units<'_>, parts: &Block) -> Option<Diagnostic> {
     };
     let mut placements = parts.iter().filter_map(|&(id, _)| placement(id));
     let (first, one) = placements.next()?;
-    let (second, other) = placements.find(|&(_, other)| !std::ptr::eq(one, other))?;
+    let (second, other) = placements.find(|&(_, other)| one.place != other.place)?;
     let (first, second) = (units.describe(first), units.describe(second));
     let error = BIT_CONFLICT.says(format!("{first} and {second} share a ROM copy, but have different load addresses"));
     let lines = [one, other].into_iter().filter_map(|placement| units.rules().line(placement.span));
