@@ -42,9 +42,18 @@ pub enum Cause {
     TooIntricate,
     VariableLimit,
     LimitNotSet,
+    /// STKUN lies below the top of a system stack.
+    UnderflowLimit,
+    SegmentNotSet,
+    /// It points CP at a bank and gives that no R15, which a handler that interrupts it would use.
+    BankWithoutStack,
+    /// A handler whose return does not take what the interrupt has pushed.
+    NoReti,
     /// It sets the CPU to this level.
     LowersLevel(u8),
     UnreachedHandler,
+    /// It has a vector, but its address is taken too.
+    TakenHandler,
     UnreachedFunction,
     /// It is part of a function that jumps through a pointer, and no known path leads to it.
     UnreachedCase,
@@ -79,6 +88,15 @@ impl Cause {
             Self::LimitNotSet => {
                 return ["STKOV keeps its reset value, 0xfa00, and the stack passes it after ", " has loaded SP"];
             }
+            Self::UnderflowLimit => {
+                " loads STKUN with an address below the top of a system stack, where a return traps"
+            }
+            Self::SegmentNotSet => " loads SP for a stack outside segment 0, but nothing loads SPSEG",
+            Self::BankWithoutStack => {
+                " selects a register bank without an R15, and a handler with a user stack can interrupt it"
+            }
+            Self::NoReti => " handles an interrupt, but does not return by RETI",
+            Self::TakenHandler => " has a vector, but its address is taken too, as for a fast interrupt",
             Self::LowersLevel(_) => " lets a handler be interrupted again, by lowering the CPU's level",
             Self::UnreachedHandler => " returns by RETI, but no vector leads to it",
             Self::UnreachedFunction => " has its address taken, but no entry point reaches it",
@@ -98,21 +116,25 @@ impl Cause {
             Self::IndirectCall => ("indirect_call", None),
             Self::NoCode => ("no_records", None),
             Self::VariableSize => obstacle("variable_size"),
-            Self::UnevenDepth => obstacle("uneven_depth"),
+            Self::UnevenDepth | Self::NoReti => obstacle("uneven_depth"),
             Self::BytesLeft => obstacle("bytes_left"),
-            Self::OtherStack | Self::UnnamedStack { .. } | Self::OtherBank | Self::LeavesLocalBank => {
-                obstacle("other_stack")
-            }
+            Self::OtherStack
+            | Self::UnnamedStack { .. }
+            | Self::OtherBank
+            | Self::LeavesLocalBank
+            | Self::BankWithoutStack
+            | Self::SegmentNotSet => obstacle("other_stack"),
             Self::UseOutsideSwitch => obstacle("use_outside_switch"),
             Self::EmptyVector => obstacle("empty_vector"),
             Self::RunsOff => obstacle("runs_off"),
             Self::Unreadable => obstacle("unreadable"),
             Self::TooIntricate => obstacle("too_intricate"),
             Self::LinkFailed => obstacle("link_failed"),
-            Self::VariableLimit | Self::LimitNotSet => ("stack_limit", None),
+            Self::VariableLimit | Self::LimitNotSet | Self::UnderflowLimit => ("stack_limit", None),
             Self::LowersLevel(_) => ("lowered_level", None),
             Self::IdleStack(_)
             | Self::UnreachedHandler
+            | Self::TakenHandler
             | Self::UnreachedFunction
             | Self::UnreachedCase
             | Self::UnreachedVector

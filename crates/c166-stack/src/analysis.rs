@@ -48,7 +48,7 @@ pub fn analyse<'l>(layout: &'l Layout<'l>, request: Request<'_>, diagnostics: &m
     let context = Context::new(&texts, &starts, &entries, &stacks, &stated);
     let mut facts = Facts { context: &context, functions, readings: Readings::new(&context, parallel) };
     let reach = Reach::from_entries(&mut facts);
-    let taken = if image.is_some() { taken::find(&sites, parallel) } else { Vec::new() };
+    let taken = if image.is_some() { taken::find(&sites, &entries.vector_sites, parallel) } else { Vec::new() };
     let leftovers = Leftovers::find(&mut facts, &reach, taken);
 
     let mut graph = Graph::new(&facts, &reach, parallel);

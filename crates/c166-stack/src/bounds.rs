@@ -30,7 +30,7 @@ impl Bounds {
             let mut nesting = match entry.kind {
                 // It is taken only when a bound has been passed, and then uses the bytes below STKOV.
                 EntryKind::Handler if entry.vector == Some(OVERFLOW_TRAP) && rooms.has_limit => Nesting::Never,
-                EntryKind::Handler if entry.is_hardware_trap() => Nesting::Always(1),
+                EntryKind::Handler if entry.is_hardware_trap() => Nesting::Always,
                 EntryKind::Handler => Nesting::Interrupt,
                 _ => Nesting::Never,
             };
@@ -40,7 +40,11 @@ impl Bounds {
             };
             let mut can_nest_in_itself = nesting != Nesting::Never && bound.unknowns.iter().any(lowers_own_level);
             if let Some(depth) = facts.context.stated.about(entry.handler).recursion.filter(|_| can_nest_in_itself) {
-                (nesting, bound.level, can_nest_in_itself) = (Nesting::Always(depth), None, false);
+                let lowered =
+                    |it: &Unknown| if let Cause::LowersLevel(level) = it.cause { Some(level.into()) } else { None };
+                let to = bound.unknowns.iter().filter_map(lowered).min().unwrap_or(0);
+                nesting = Nesting::Lowering { times: depth, from: entry.level, to };
+                (bound.level, can_nest_in_itself) = (None, false);
                 nesting_handlers.push(entry.handler);
             }
             bound
@@ -58,6 +62,8 @@ impl Bounds {
             add_switch(facts, graph, switch, &mut search, &mut entries);
         }
 
+        excuse_banks_that_nothing_interrupts(&mut entries);
+
         let is_on_cycle = |site| facts.functions.known(site).is_some_and(|id| search.is_on_cycle(id));
         let mut idle_recursions = Vec::new();
         for (name, sites) in &facts.context.stated.recursive {
@@ -67,6 +73,22 @@ impl Bounds {
             }
         }
         Self { entries, rooms, idle_recursions }
+    }
+}
+
+fn excuse_banks_that_nothing_interrupts(entries: &mut [(EntryBound, Nesting)]) {
+    let borrows_r15 = |(bound, nesting): &(EntryBound, Nesting)| {
+        *nesting != Nesting::Never && bound.runs_on[USER].is_none() && bound.worst[USER].bytes > 0
+    };
+    let borrowers = entries.iter().enumerate().filter(|(_, entry)| borrows_r15(entry));
+    let borrowers: Vec<_> = borrowers.map(|(index, (bound, _))| (index, bound.level)).collect();
+    for (index, (bound, _)) in entries.iter_mut().enumerate() {
+        let can_interrupt = |&(other, level): &(usize, Option<u32>)| {
+            other != index && level.zip(bound.level).is_none_or(|(level, own)| level > own)
+        };
+        if !borrowers.iter().any(can_interrupt) {
+            bound.unknowns.retain(|unknown| unknown.cause != Cause::BankWithoutStack);
+        }
     }
 }
 
@@ -90,6 +112,10 @@ fn entry_bound(facts: &Facts<'_>, graph: &Graph, entry: &Entry, search: &mut Sea
     if entry.handler_stack().is_some() && Some(start) != handler && search.uses_user_stack_besides(start, handler) {
         unknowns.push(Unknown { cause: Cause::UseOutsideSwitch, function: handler.unwrap_or(start), address: None });
     }
+    let popped = facts.reading(start).and_then(|reading| reading.exit?.popped);
+    if entry.kind == EntryKind::Handler && popped.is_some_and(|popped| popped != INTERRUPT_FRAME) {
+        unknowns.push(Unknown { cause: Cause::NoReti, function: start, address: None });
+    }
     let Entry { kind, vector, level, runs_on, .. } = *entry;
     EntryBound { kind, vector, function: start, level, runs_on, worst, unknowns }
 }
@@ -111,7 +137,7 @@ fn add_switch(
         let level = if keeps_level { facts.context.entries.common(site, |entry| entry.level) } else { None };
         ways = vec![(level, Nesting::Never)];
     } else if ways.is_empty() || *switch.runs_on == [None, None] {
-        ways = vec![(None, Nesting::Always(1))];
+        ways = vec![(None, Nesting::Always)];
     }
     for (level, nesting) in ways {
         let (mut worst, mut unknowns) = search.from(switch.node, 0);

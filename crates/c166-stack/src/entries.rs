@@ -76,7 +76,7 @@ impl Entries {
         }
         for name in &options.handlers {
             for site in naming.kept_functions("--interrupt-handler", name) {
-                if handlers.iter().all(|entry| entry.handler != site) {
+                if handlers.iter().all(|entry| entry.handler != site || entry.vector.is_some()) {
                     handlers.push(Entry::new(EntryKind::Handler, site));
                 }
             }

@@ -110,7 +110,15 @@ impl Adviser<'_> {
             Cause::EmptyVector | Cause::RunsOff | Cause::Unreadable | Cause::TooIntricate => {
                 format!("--unread-code={name}=SYSTEM,USER")
             }
-            Cause::LimitNotSet => "load STKOV in the start-up code".into(),
+            Cause::LimitNotSet => "load STKOV in the start-up code, before its first call".into(),
+            Cause::UnderflowLimit => "load STKUN with the top of the highest system stack".into(),
+            Cause::SegmentNotSet => "load SPSEG in the start-up code".into(),
+            Cause::BankWithoutStack => {
+                "copy R15 into the bank first, or show by --interrupt-level that no such handler has a higher level"
+                    .into()
+            }
+            Cause::NoReti => "end it with RETI".into(),
+            Cause::TakenHandler => format!("--interrupt-handler={name}"),
             Cause::LowersLevel(_) => self.remedy_for_lowered_level(unknown),
             Cause::LeavesLocalBank => "change the bank only in the function that has selected it".into(),
             Cause::UnreachedCase => format!("--indirect-call=CALLER={name} or --never-runs={name}"),

@@ -4,6 +4,8 @@
 //! push while SP equals STKOV. So on both, the last usable byte is the one that STKOV points at, but only the classic
 //! ones trap in a stack that lies below it altogether.
 
+use std::ops::Range;
+
 use c166_abi::SEGMENT_SIZE;
 use c166_report::{Cause, StackUse, Unknown};
 
@@ -24,8 +26,10 @@ pub struct Rooms {
     pub bytes: Vec<Option<u32>>,
     /// Whether the code loads STKOV with a constant.
     pub has_limit: bool,
-    /// If the code loads SP and never STKOV: that load as an unknown, and the room of each stack after a reset.
+    /// If code runs after the load of SP and before any of STKOV: that load as an unknown, and the room of each stack after a reset.
     after_reset: Option<(Unknown, Vec<Option<u32>>)>,
+    /// What start-up code has loaded that does not suit a stack.
+    pub misfits: Vec<Unknown>,
 }
 
 impl Rooms {
@@ -59,8 +63,20 @@ impl Rooms {
             facts.context.stacks.all.iter().zip(0..).map(room).collect()
         };
         let is_never_set = limits.is_empty() && !has_variable_limit;
-        let after_reset = first_load.filter(|_| is_never_set).map(|unknown| (unknown, with(&[RESET_LIMIT])));
-        Self { bytes: with(&limits), has_limit: !limits.is_empty(), after_reset }
+        let is_set_late = |load: &Unknown| facts.reading(load.function).is_some_and(|it| it.calls_before_limit);
+        let after_reset = first_load.filter(|load| is_never_set || is_set_late(load));
+        let after_reset = after_reset.map(|unknown| (unknown, with(&[RESET_LIMIT])));
+
+        let system_stacks = facts.context.stacks.all.iter().zip(0..).filter(|&(_, index)| holds_sp(index));
+        let system_stacks: Vec<_> = system_stacks.filter_map(|(stack, _)| stack.addresses.clone()).collect();
+        let mut misfits = Vec::from_iter(underflow(facts, reach, &system_stacks, is_classic));
+        if !is_classic
+            && system_stacks.iter().any(|stack| stack.start >= SEGMENT_SIZE)
+            && !reach.readings(facts).any(|(_, reading)| reading.loads_stack_segment)
+        {
+            misfits.extend(first_load.map(|load| Unknown { cause: Cause::SegmentNotSet, ..load }));
+        }
+        Self { bytes: with(&limits), has_limit: !limits.is_empty(), after_reset, misfits }
     }
 
     /// A boot loader may have set STKOV, so a stack that can pass the reset value is not certain to trap.
@@ -70,6 +86,25 @@ impl Rooms {
         let can_pass = stacks.any(|(stack, &room)| room < stack.room && room.is_some_and(|it| stack.bound > it.into()));
         can_pass.then_some(*unknown)
     }
+}
+
+/// A classic core traps when a pop leaves SP above STKUN, and a later one when it is to pop while SP equals STKUN.
+fn underflow(facts: &Facts<'_>, reach: &Reach, stacks: &[Range<u32>], is_classic: bool) -> Option<Unknown> {
+    let mut loads = Vec::new();
+    for (function, reading) in reach.readings(facts) {
+        for &(limit, address) in &reading.underflow_limits {
+            // A kernel that loads it from a variable is taken to give each task its own.
+            let limit = if is_classic { limit? | WIRED_BITS } else { limit? };
+            loads.push((u32::from(limit), Unknown { cause: Cause::UnderflowLimit, function, address: Some(address) }));
+        }
+    }
+    stacks.iter().find_map(|stack| {
+        let start = stack.start % SEGMENT_SIZE;
+        let top = start + (stack.end - stack.start);
+        let suits = |limit: u32| limit == top % SEGMENT_SIZE || is_classic && limit > top;
+        let traps = loads.iter().find(|&&(limit, _)| limit < top && (is_classic || limit >= start));
+        traps.filter(|_| !loads.iter().any(|&(limit, _)| suits(limit))).map(|&(_, unknown)| unknown)
+    })
 }
 
 /// `limits` are all the constants that STKOV gets. A limit within a stack is taken to be meant for it.

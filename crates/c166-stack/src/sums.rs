@@ -15,8 +15,14 @@ pub enum Nesting {
     Never,
     /// As an interrupt, which takes up one of the levels.
     Interrupt,
-    /// So many times, whatever else is active.
-    Always(u32),
+    /// Once, whatever else is active.
+    Always,
+    /// So many times, as it lowers the CPU's level. Each time, the handlers of the levels in between can come again.
+    Lowering {
+        times: u32,
+        from: Option<u32>,
+        to: u32,
+    },
 }
 
 /// The handlers of one group cannot interrupt each other.
@@ -96,6 +102,24 @@ impl Piles<'_> {
         self.groups.iter().filter_map(level).collect()
     }
 
+    /// How often an entry point can be on a stack at once.
+    fn times(&self, index: u32) -> u32 {
+        let level = self.found.entry(index).level;
+        let more = |nesting: &Nesting| match *nesting {
+            Nesting::Lowering { times, from, to }
+                if level.is_none_or(|level| to < level && from.is_none_or(|from| level < from)) =>
+            {
+                times
+            }
+            _ => 0,
+        };
+        match self.nestings[index as usize] {
+            Nesting::Lowering { times, .. } => times,
+            Nesting::Interrupt => self.nestings.iter().map(more).fold(1, u32::saturating_add),
+            Nesting::Never | Nesting::Always => 1,
+        }
+    }
+
     /// What lies on a stack at the worst moment, and how many bytes of that are on top of the bottom.
     fn worst_on(&self, stack: u32) -> (Vec<Share>, i64) {
         let on_it = self.found.entries().zip(0..).filter(|(entry, _)| entry.runs_on.contains(&Some(stack)));
@@ -115,7 +139,7 @@ impl Piles<'_> {
         let beneath = lowest.map_or(PerStack::each(|kind| Some(kind as u32)), |entry| entry.runs_on);
         let share = |index: u32| {
             let entry = self.found.entry(index);
-            let times = if let Nesting::Always(times) = self.nestings[index as usize] { times } else { 1 };
+            let times = self.times(index);
             let is_on_it = |kind: usize| entry.runs_on[kind].or(beneath[kind]) == Some(stack);
             let bytes = |kind| if is_on_it(kind) { entry.worst[kind].bytes.saturating_mul(times.into()) } else { 0 };
             Share { entry: index, bytes: PerStack::each(bytes) }

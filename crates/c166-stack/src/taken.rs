@@ -8,15 +8,16 @@ use crate::sites::{Block, Site, Sites};
 
 /// Sections that one task takes.
 const BATCH: usize = 1024;
+const JUMP_SIZE: u32 = 4;
 
-/// Rising, each once.
-pub fn find(sites: &Sites<'_>, parallel: bool) -> Vec<Site> {
+/// Rising, each once. The jump in one of the `vectors` may be written as data, and is still a jump.
+pub fn find(sites: &Sites<'_>, vectors: &[Site], parallel: bool) -> Vec<Site> {
     let kept: Vec<_> = sites.program.sections.ids().filter(|&section| sites.has_bytes(section)).collect();
     let has_constant: [bool; 256] = std::array::from_fn(|opcode| has_constant(opcode as u8));
     let batches = map_in_order(parallel, kept.chunks(BATCH), |sections| {
         let mut taken = Vec::new();
         for &section in sections {
-            add_taken_in(sites, section, &has_constant, &mut taken);
+            add_taken_in(sites, section, vectors, &has_constant, &mut taken);
         }
         taken
     });
@@ -34,7 +35,13 @@ fn has_constant(opcode: u8) -> bool {
     Pattern::of_opcode(opcode).iter().any(keeps_it)
 }
 
-fn add_taken_in(sites: &Sites<'_>, section: SectionId, has_constant: &[bool; 256], taken: &mut Vec<Site>) {
+fn add_taken_in(
+    sites: &Sites<'_>,
+    section: SectionId,
+    vectors: &[Site],
+    has_constant: &[bool; 256],
+    taken: &mut Vec<Site>,
+) {
     let program = sites.program;
     let is_code = |section: SectionId| program.sections[section].flags.contains(SectionFlags::EXEC);
     for piece in program.pieces_of(section) {
@@ -56,10 +63,19 @@ fn add_taken_in(sites: &Sites<'_>, section: SectionId, has_constant: &[bool; 256
                 other if sites.is_named_by_script(piece.file, record.symbol) => sites.of(other),
                 _ => None,
             };
+            // The record for a segment may lie two bytes before that, and so just before the vector.
+            let is_in_vector = |vector: &Site| match *vector {
+                Site::Inside(block, start) => {
+                    block == Block::Section(section)
+                        && (piece.offset + record.offset + 1).wrapping_sub(start) <= JUMP_SIZE
+                }
+                _ => false,
+            };
             if let Some(site @ Site::Inside(Block::Section(target), offset)) = site
                 && is_code(target)
                 && sites.has_bytes(target)
                 && offset < program.sections[target].size
+                && !vectors.iter().any(is_in_vector)
             {
                 taken.push(site);
             }

@@ -1,9 +1,10 @@
 //! What the image holds besides all that the entry points reach: code that may run all the same, and idle stacks.
 
 use c166_options::Options;
-use c166_report::{Cause, StackUse, Unknown};
+use c166_report::{Cause, EntryKind, StackUse, Unknown};
 use hashbrown::HashSet;
 
+use crate::entries::Entry;
 use crate::facts::Facts;
 use crate::figures::USER;
 use crate::graph::Graph;
@@ -43,6 +44,7 @@ impl Leftovers {
         for site in may_run {
             let is_taken = taken.binary_search(&site).is_ok();
             let cause = match way_to(facts, site) {
+                _ if is_taken && has_only_vectors(facts, site) => Some(Cause::TakenHandler),
                 Some(Way::Entry) => None,
                 _ if facts.context.entries.at(site).next().is_some() => None,
                 _ if entered.contains(&site) => None,
@@ -87,6 +89,7 @@ impl Leftovers {
             });
         }
         unknowns.extend(rooms.unknown_about_reset_value(found));
+        unknowns.extend(&rooms.misfits);
         let Some(first) = found.entries().next() else { return unknowns };
         let assigns_banks = facts.readings.all().any(|(_, reading)| reading.assigns_banks);
         for (stack, index) in found.stacks.iter().zip(0..).skip(USER + 1) {
@@ -105,4 +108,9 @@ impl Leftovers {
         }
         unknowns
     }
+}
+
+fn has_only_vectors(facts: &Facts<'_>, site: Site) -> bool {
+    let has_vector = |entry: &Entry| (entry.kind == EntryKind::Handler && entry.vector.is_some()).then_some(());
+    facts.context.entries.common(site, has_vector).is_some() && takes_interrupt_frame(facts, site)
 }

@@ -7,7 +7,7 @@ use c166_resolve::Target;
 use super::pointer::Base;
 use super::registers::{MDL, PUSHED, R15};
 use super::step::{Action, Step};
-use super::switches::Switcher;
+use super::switches::{LEVEL_BITS, Switcher};
 use super::value::{Numbers, Value};
 use crate::figures::{FAR_RETURN_ADDRESS, SYSTEM, USER};
 use crate::sites::Sites;
@@ -21,6 +21,7 @@ mod sfr {
     pub const CP: u32 = 0xFE10;
     pub const SP: u32 = 0xFE12;
     pub const STKOV: u32 = 0xFE14;
+    pub const STKUN: u32 = 0xFE16;
     /// The segment of the system stack, on the cores that can move it.
     pub const SPSEG: u32 = 0xFF0C;
     pub const PSW: u32 = 0xFF10;
@@ -42,6 +43,8 @@ pub struct Machine<'m> {
     pub is_quick: bool,
     /// Whether the instruction has read a register whose number was not followed.
     pub has_read_skipped: bool,
+    /// Whether its result comes of a calculation, and so is no PSW that was saved.
+    pub is_computed: bool,
 }
 
 impl Machine<'_> {
@@ -64,7 +67,9 @@ impl Machine<'_> {
             Action::And => self.and_into(first),
             Action::Or => match self.second().constant() {
                 Some(bits) => self.change_bits(first, bits, bits),
-                None => self.write(first, Value::UNKNOWN),
+                // It cannot lower the level.
+                None if self.address_of(first) == Some(sfr::PSW) => {}
+                None => self.calculate(first, |_, _| Value::UNKNOWN),
             },
             Action::Multiply => {
                 let product = self.read(first).times(self.second());
@@ -92,6 +97,7 @@ impl Machine<'_> {
             }
             Action::Change | Action::Jump { changes_bit: true } => {
                 self.second();
+                self.is_computed = !matches!(first, Operand::Bit { position, .. } if 1 << position & LEVEL_BITS == 0);
                 self.change_bits(first, 0, 0);
             }
             Action::Compare | Action::Read => {
@@ -142,7 +148,8 @@ impl Machine<'_> {
                 self.cpu.state.registers.set(register / 2, Value::ByteBelow { register, limit: (mask & 0xFF) + 1 });
             }
             (_, Some(mask)) if self.address_of(destination) == Some(sfr::PSW) => self.cpu.change_status(!mask, 0),
-            _ => {
+            (_, constant) => {
+                self.is_computed |= constant.is_none();
                 let value = self.read(destination).and(mask);
                 self.write(destination, value);
             }
@@ -153,6 +160,7 @@ impl Machine<'_> {
     fn calculate(&mut self, destination: Operand, operation: impl FnOnce(Value, Value) -> Value) {
         let other = self.second();
         let value = operation(self.read(destination), other);
+        self.is_computed = true;
         self.write(destination, value);
     }
 
@@ -167,12 +175,13 @@ impl Machine<'_> {
             other => other,
         };
         if self.address_of(word) == Some(sfr::PSW) {
-            self.cpu.change_status(mask, bits);
+            self.cpu.change_status(if self.is_computed && mask == 0 { LEVEL_BITS } else { mask }, bits);
         } else if matches!(word, Operand::Word(_)) && mask != 0 && !self.is_quick {
             let value = self.read(word).with_bits(mask, bits);
             self.write(word, value);
         } else {
             self.has_read_skipped |= matches!(word, Operand::Word(_));
+            self.is_computed |= matches!(word, Operand::Word(number) if self.cpu.state.computed >> number & 1 == 1);
             self.write(word, Value::UNKNOWN);
         }
     }
@@ -239,7 +248,9 @@ impl Machine<'_> {
             self.cpu.reading.needs_numbers |= self.has_read_skipped;
             return self.cpu.load_pointer(USER, value);
         }
-        self.cpu.reading.skipped |= u16::from(self.has_read_skipped) << number;
+        // A quick reading passes over the copies of a computed value.
+        self.cpu.reading.skipped |= u16::from(self.has_read_skipped || self.is_computed) << number;
+        self.cpu.state.computed = self.cpu.state.computed & !(1 << number) | u16::from(self.is_computed) << number;
         self.cpu.state.registers.set(number, value);
         self.cpu.reading.written |= 1 << number;
         self.cpu.reading.rewritten |= self.cpu.state.restored & 1 << number;
@@ -251,6 +262,7 @@ impl Machine<'_> {
         match operand {
             Operand::Word(number) => {
                 self.has_read_skipped |= self.cpu.reading.skipped >> number & 1 == 1;
+                self.is_computed |= self.cpu.state.computed >> number & 1 == 1;
                 self.register(number)
             }
             Operand::Immediate(number) => Value::OneOf(self.number_in_instruction(number)),
@@ -289,7 +301,11 @@ impl Machine<'_> {
     fn write(&mut self, operand: Operand, value: Value) {
         match operand {
             Operand::Word(number) => self.set_register(number, value),
-            Operand::Byte(number) => self.set_register(number / 2, Value::UNKNOWN),
+            Operand::Byte(number) => {
+                // The level lies in the high byte.
+                self.is_computed = number % 2 == 1 || self.cpu.state.computed >> (number / 2) & 1 == 1;
+                self.set_register(number / 2, Value::UNKNOWN);
+            }
             _ => self.write_memory(operand, if self.step.shape.width == 1 { Value::UNKNOWN } else { value }),
         }
     }
@@ -302,18 +318,25 @@ impl Machine<'_> {
         });
         let (Some(address), cpu) = (address, &mut self.cpu) else { return };
         cpu.reading.needs_numbers |= self.has_read_skipped
-            && ([sfr::SP, sfr::SPSEG, sfr::STKOV, sfr::CP, sfr::PSW, sfr::VECSEG].contains(&address)
+            && ([sfr::SP, sfr::SPSEG, sfr::STKOV, sfr::STKUN, sfr::CP, sfr::PSW, sfr::VECSEG].contains(&address)
                 || sfr::BNKSEL.contains(&address));
         match address & !1 {
             sfr::SP => cpu.load_pointer(SYSTEM, value),
             // A constant is the segment of the stack whose offset SP gets.
             sfr::SPSEG if value.constant().is_none() => cpu.load_pointer(SYSTEM, Value::UNKNOWN),
+            sfr::SPSEG => cpu.reading.loads_stack_segment = true,
+            sfr::STKUN => cpu.reading.underflow_limits.push((value.constant(), cpu.address)),
             sfr::STKOV => match value.constant() {
-                Some(limit) => cpu.reading.limits.push(limit),
+                Some(limit) => {
+                    cpu.reading.calls_before_limit |= cpu.reading.limits.is_empty() && !cpu.reading.calls.is_empty();
+                    cpu.reading.limits.push(limit);
+                }
                 None => cpu.reading.note(Cause::VariableLimit, cpu.address),
             },
             sfr::CP => cpu.load_context_pointer(value, self.step.shape.action == Action::Pop),
-            sfr::PSW => cpu.load_status(value),
+            // The low byte has only flags.
+            sfr::PSW if self.step.shape.width == 1 && address == sfr::PSW => {}
+            sfr::PSW => cpu.load_status(value, self.is_computed || self.step.shape.width == 1),
             sfr::VECSEG => cpu.reading.vector_segment = value.constant().or(cpu.reading.vector_segment),
             sfr::MDL => cpu.state.registers.set(MDL, value),
             address if sfr::BNKSEL.contains(&address) => cpu.reading.assigns_banks |= value.constant() != Some(0),

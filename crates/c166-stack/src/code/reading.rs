@@ -32,6 +32,11 @@ pub struct Reading {
     pub inner_labels: Vec<Site>,
     /// The constants that it loads into STKOV.
     pub limits: Vec<u16>,
+    /// Whether it calls anything before it loads the first of those.
+    pub calls_before_limit: bool,
+    /// What it loads into STKUN, and where. `None` is a value that is no constant.
+    pub underflow_limits: Vec<(Option<u16>, u32)>,
+    pub loads_stack_segment: bool,
     /// A constant that it loads into VECSEG.
     pub vector_segment: Option<u16>,
     pub bank_stacks: Vec<BankStack>,
@@ -154,6 +159,9 @@ impl Reading {
             vector_segment: None,
             inner_labels: Vec::new(),
             limits: Vec::new(),
+            calls_before_limit: false,
+            underflow_limits: Vec::new(),
+            loads_stack_segment: false,
             bank_stacks: Vec::new(),
             assigns_banks: false,
             written: 0,

@@ -3,7 +3,7 @@
 use c166_isa::Sequence;
 
 use super::pointer::Pointer;
-use super::registers::Registers;
+use super::registers::{PRESERVED, Registers};
 use crate::figures::{KINDS, USER};
 
 /// The set of R0 to R15 that is in use.
@@ -36,6 +36,8 @@ pub struct State {
     pub has_pushed_cp: bool,
     /// The general registers that have been taken back from a stack, as a set of bits.
     pub restored: u16,
+    /// Those whose value comes of a calculation that may have changed any bit.
+    pub computed: u16,
 }
 
 /// What has come of [`State::join`].
@@ -60,6 +62,7 @@ impl State {
             has_replaced_return: false,
             has_pushed_cp: false,
             restored: 0,
+            computed: 0,
         }
     }
 
@@ -88,6 +91,8 @@ impl State {
         joined.set(&mut self.fresh_pushes, most);
         self.has_pushed_cp |= other.has_pushed_cp;
         self.restored |= other.restored;
+        let computed = self.computed | other.computed;
+        joined.set(&mut self.computed, computed);
         if other.has_replaced_return {
             joined.set(&mut self.has_replaced_return, true);
         }
@@ -99,6 +104,7 @@ impl State {
     pub fn forget_registers_but(&mut self, kept: u16) {
         self.registers.keep_only(kept);
         self.stored_r15 = None;
+        self.computed &= PRESERVED;
     }
 }
 

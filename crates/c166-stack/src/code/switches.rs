@@ -16,7 +16,7 @@ use crate::stacks::Stacks;
 /// The fields BANK and ILVL of PSW.
 const BANK_BITS: u16 = 0x0300;
 const IS_LOCAL_BANK: u16 = 0x0200;
-const LEVEL_BITS: u16 = 0xF000;
+pub const LEVEL_BITS: u16 = 0xF000;
 
 /// One instruction at work on the stack pointers.
 pub struct Switcher<'s> {
@@ -85,13 +85,14 @@ impl Switcher<'_> {
         }
     }
 
-    /// A load of PSW as a whole. The bits of which nothing is known are taken to be those that were saved before.
-    pub fn load_status(&mut self, value: Value) {
+    /// A load of PSW as a whole. The bits of which nothing is known are taken to be those that were saved before,
+    /// but a computed level may be any.
+    pub fn load_status(&mut self, value: Value, is_computed: bool) {
         let (mask, bits) = value.known_bits();
         if mask & BANK_BITS == 0 && matches!(self.state.bank, Bank::Local(_)) {
             self.return_to_inherited_bank();
         }
-        self.change_status(mask, bits);
+        self.change_status(if is_computed { mask | LEVEL_BITS } else { mask }, bits & mask);
     }
 
     /// Gives the bits of PSW in `mask` those of `bits`.

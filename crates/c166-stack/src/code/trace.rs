@@ -229,8 +229,17 @@ impl<'t> Trace<'t> {
     ) -> bool {
         if step.shape.changes_data {
             let (sites, text, is_quick) = (self.context.sites, self.text, self.is_quick);
-            Machine { cpu: self.switcher(state), sites, text, step, extension, is_quick, has_read_skipped: false }
-                .execute();
+            Machine {
+                cpu: self.switcher(state),
+                sites,
+                text,
+                step,
+                extension,
+                is_quick,
+                has_read_skipped: false,
+                is_computed: false,
+            }
+            .execute();
         }
         match step.shape.action {
             Action::Jump { .. } => self.jump(step, previous, offsets, state),

@@ -6,7 +6,7 @@ use c166_resolve::map_in_order;
 use super::charges::{self, Charge};
 use super::edges::Frame;
 use super::unknowns;
-use crate::code::{Area, BankStack, Callee};
+use crate::code::{Area, BankStack, Base, Callee};
 use crate::facts::Facts;
 use crate::figures::Bytes;
 use crate::paths::{Node, Search};
@@ -128,6 +128,9 @@ impl Graph {
                         add(Some(stack), false);
                     }
                 }
+                Charge::Nowhere(_) if path.bytes == 0 && stays_without_stack(facts, function, &area) => {
+                    unknowns.push(Unknown { cause: Cause::BankWithoutStack, function, address: Some(area.entered_at) });
+                }
                 _ if path.bytes == 0 => {}
                 Charge::Everywhere => add(None, false),
                 Charge::Nowhere(cause) => {
@@ -145,6 +148,12 @@ impl Graph {
             self.nodes[unknown.function as usize].unknowns.push(unknown);
         }
     }
+}
+
+/// Whether `area` is that of a bank which CP selects, and the function never loads its R15.
+fn stays_without_stack(facts: &Facts<'_>, function: u32, area: &Area) -> bool {
+    let is_loaded = |it: &Area| it.kind == area.kind && !matches!(it.base, Base::Inherited | Base::OtherBank);
+    area.base == Base::OtherBank && facts.reading(function).is_some_and(|reading| !reading.areas.iter().any(is_loaded))
 }
 
 /// The address to show for an area that must not be used. `callee` is the one that takes most of it.
