@@ -22,7 +22,7 @@ pub(super) fn pack(units: &mut Units<'_>, diagnostics: &mut Vec<Diagnostic>) {
     units.bits_may_be_in_the_way = may_be_in_the_way && failure.is_none();
     for run in runs {
         let parts: Vec<_> = run.iter().copied().zip(bit_requests::offsets(units, &run)).collect();
-        add_block(units, &parts, None);
+        add_block(units, &parts, None, true);
     }
 
     let known_errors = diagnostics.len();
@@ -36,7 +36,8 @@ pub(super) fn pack(units: &mut Units<'_>, diagnostics: &mut Vec<Diagnostic>) {
     blocks.sort_by_key(|parts| ranks.get(&parts[0].0).copied().unwrap_or(usize::MAX));
     for parts in blocks {
         diagnostics.extend(conflict_of_copies(units, &parts));
-        add_block(units, &parts, parts.iter().map(|&part| reach(units, part).start).min());
+        let first_bit = parts.iter().map(|&part| reach(units, part).start).min();
+        add_block(units, &parts, first_bit, ranks.contains_key(&parts[0].0));
     }
     if let Some((id, cause)) = failure {
         units.lack_of_bits = Some(cause);
@@ -124,7 +125,8 @@ fn no_room(units: &Units<'_>, id: UnitId, cause: Cause) -> Diagnostic {
 }
 
 /// The parts count from `first_bit`, which is the number of the block's first bit. Without one, the block can move.
-fn add_block(units: &mut Units<'_>, parts: &Block, first_bit: Option<u32>) {
+/// One that could have been a run is aligned as that would be, so that its ROM copy is too.
+fn add_block(units: &mut Units<'_>, parts: &Block, first_bit: Option<u32>, is_like_run: bool) {
     let (first, origin) = (&units[parts[0].0], first_bit.unwrap_or(0));
     let mut block = Unit {
         attributes: first.attributes - Attributes::CLEARED,
@@ -136,7 +138,7 @@ fn add_block(units: &mut Units<'_>, parts: &Block, first_bit: Option<u32>) {
         let part = &units[id];
         block.size = block.size.max((start - origin + part.size).div_ceil(8));
         block.init = block.init.max(if part.size > 0 { part.init } else { Init::None });
-        if first_bit.is_none() {
+        if is_like_run && origin.is_multiple_of(part.align) {
             block.align = block.align.max(part.align.div_ceil(8));
         }
     }

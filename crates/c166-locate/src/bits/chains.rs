@@ -1,6 +1,6 @@
 //! Groups, flattened into chains of items that must follow each other.
 
-use super::problem::{Group, Item, Member};
+use super::problem::{Group, Item, Member, Treatment};
 use crate::dice::Dice;
 
 /// Items with rising numbers. Nothing ties one chain to another.
@@ -74,6 +74,14 @@ impl Arranger<'_> {
             .collect();
         if !group.ordered && (has_start || tie != Tie::None) {
             self.reorder(&mut members, !has_start);
+            // Bits move up to their alignment, but whole bytes must suit the address as it is.
+            let can_begin = |member: &Vec<(Tie, Slot)>| {
+                let first = &items[member[0].1.item];
+                first.treatment != Treatment::Bytes || group.start.is_none_or(|start| start.is_multiple_of(first.align))
+            };
+            if let Some(position) = members.iter().position(can_begin) {
+                members[..=position].rotate_right(1);
+            }
         }
         for member in &mut members {
             member[0].0 = tie;
