@@ -60,7 +60,7 @@ fn the_initialisers_run_in_load_order() {
     {
         link(&folder, &words);
         let linked = folder.linked("out.elf");
-        let mut cpu = Cpu::new(&linked, &[0xA000..0xFE00], 0xC0_0000);
+        let mut cpu = Cpu::new(&linked, &[0xA000..0xE000, 0xF600..0xFE00], 0xC0_0000);
         cpu.run_to(linked.symbols["_done"]);
         assert_eq!(cpu.register(9), digits);
     }

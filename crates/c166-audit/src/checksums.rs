@@ -10,7 +10,10 @@ pub(crate) fn check(link: &Link<'_>, findings: &mut Findings<'_>) {
         let rule = match (covered, link.read(checksum.own.clone())) {
             (Some(covered), Some(stored)) => {
                 let value = compute(checksum.formula, covered.into_iter().flatten().copied());
-                if value.to_le_bytes().starts_with(stored) {
+                let (low_first, high_first) = (value.to_le_bytes(), value.to_be_bytes());
+                let is_right =
+                    if checksum.high_byte_first { high_first.ends_with(stored) } else { low_first.starts_with(stored) };
+                if is_right {
                     continue;
                 }
                 "it is not that of the bytes that it covers"

@@ -161,7 +161,8 @@ pub struct Duplicate<'a> {
 pub struct Checksum<'a> {
     pub symbol: &'a str,
     pub formula: Formula,
-    /// Where the image holds it, lowest byte first.
+    pub high_byte_first: bool,
+    /// Where the image holds it.
     pub own: Range<u32>,
     pub covered: Vec<Range<u32>>,
 }

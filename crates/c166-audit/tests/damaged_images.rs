@@ -137,7 +137,7 @@ fn link(image: &[u8]) -> Link<'_> {
         }),
         vectors: vec![Vector { number: 0, address: ROM, holds: VectorContent::Jump(ROM + 4) }],
         duplicates: vec![Duplicate { name: b"twin", stand_in: CODE, bytes: vec![0xDB, 0] }],
-        checksums: vec![Checksum { symbol: "_sum", formula, own: ROM + 20..ROM + 24, covered }],
+        checksums: vec![Checksum { symbol: "_sum", formula, high_byte_first: false, own: ROM + 20..ROM + 24, covered }],
         rules: Vec::new(),
         overlays: Vec::new(),
     }

@@ -26,3 +26,7 @@ pub fn list() -> String {
     let rows = chips().map(|chip| row(chip.name, chip.core, chip.source));
     row("Chip", "Core", "Source of its figures") + &rows.collect::<String>()
 }
+
+pub fn names() -> Vec<String> {
+    chips().map(|chip| chip.name.into()).collect()
+}

@@ -1,7 +1,7 @@
 //! An option table as help text, Markdown, a manual page and shell completions.
 
 use c166_diag::Diagnostic;
-use clap::builder::ValueHint;
+use clap::builder::{PossibleValuesParser, ValueHint};
 use clap::{Arg, ArgAction, Command};
 use clap_complete::Shell;
 
@@ -12,6 +12,29 @@ const VERSION: &str = env!("CARGO_PKG_VERSION");
 const WIDTH: usize = 100;
 const HELP_COLUMN: usize = 34;
 const EXIT_STATUS: &str = "The exit status is 0 for success, 1 for a failed link and 2 for a wrong command line.";
+
+const SHELLS: [(&str, Shell); 5] = [
+    ("bash", Shell::Bash),
+    ("zsh", Shell::Zsh),
+    ("fish", Shell::Fish),
+    ("powershell", Shell::PowerShell),
+    ("elvish", Shell::Elvish),
+];
+
+/// What a shell offers as the value of an option.
+fn values_of(option: &str) -> Option<Vec<String>> {
+    let words: &[&str] = match option {
+        "cpu" => return Some(crate::chips::names()),
+        "like" => &c166_abi::Toolset::NAMED.map(|(name, _)| name),
+        "completions" => &SHELLS.map(|(name, _)| name),
+        "dwarf" => &["rewrite", "copy", "strip"],
+        "dep-format" => &["gnu", "tasking"],
+        "model" => &["near", "far", "shuge", "huge"],
+        "format" => &["elf", "ihex", "srec", "bin"],
+        _ => return None,
+    };
+    Some(words.iter().map(|&word| word.into()).collect())
+}
 
 impl<S> Tool<S> {
     pub fn version(&self) -> String {
@@ -30,9 +53,14 @@ impl<S> Tool<S> {
         if !self.ignored.is_empty() {
             text += &format!("\nIgnored, as they are meant for the compiler:\n{}", wrap(&self.ignored.join(", "), 2));
         }
-        text += "\nEnvironment:\n";
+        text += &format!("\n{}\nEnvironment:\n", self.example_lines());
         text.extend(self.environment.iter().map(|(name, help)| entry(name, help)));
         text + "\n" + EXIT_STATUS + "\n"
+    }
+
+    fn example_lines(&self) -> String {
+        let lines = self.examples.iter().map(|(command, effect)| format!("  {command}\n      {effect}\n"));
+        format!("Examples:\n{}", lines.collect::<String>())
     }
 
     pub fn markdown(&self) -> String {
@@ -58,14 +86,20 @@ impl<S> Tool<S> {
         let command = self.command().after_long_help(variables.collect::<String>().replace('`', "") + EXIT_STATUS);
         let mut page = Vec::new();
         clap_mangen::Man::new(command).render(&mut page).expect("writing to memory cannot fail");
-        String::from_utf8_lossy(&page).into_owned()
+        let examples = self
+            .examples
+            .iter()
+            .map(|(command, effect)| format!(".TP\n.B {}\n{effect}\n", command.replace('-', "\\-")));
+        format!("{}.SH EXAMPLES\n{}", String::from_utf8_lossy(&page), examples.collect::<String>())
     }
 
     pub fn completions(&self, shell: &str) -> Result<String, Diagnostic> {
-        use Shell::*;
-        let shells = [("bash", Bash), ("zsh", Zsh), ("fish", Fish), ("powershell", PowerShell), ("elvish", Elvish)];
         let mut script = Vec::new();
-        clap_complete::generate(choice(shell, &shells)?, &mut self.command(), self.name, &mut script);
+        let mut command = self.command().mut_args(|arg| match arg.get_long().and_then(values_of) {
+            Some(values) => arg.value_parser(PossibleValuesParser::new(values)),
+            None => arg,
+        });
+        clap_complete::generate(choice(shell, &SHELLS)?, &mut command, self.name, &mut script);
         Ok(String::from_utf8_lossy(&script).into_owned())
     }
 

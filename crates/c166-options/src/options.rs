@@ -222,6 +222,7 @@ impl Default for HexOptions {
 
 #[derive(Clone, Debug)]
 pub struct Checksum {
+    /// Where it is stored: `SYMBOL`, `SYMBOL+OFFSET` or an address.
     pub symbol: String,
     pub algorithm: Algorithm,
     /// Each range excludes its end.

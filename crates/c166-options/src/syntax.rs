@@ -16,6 +16,8 @@ const MAX_ERRORS: usize = 20;
 pub struct Tool<S: 'static> {
     pub name: &'static str,
     pub summary: &'static str,
+    /// Commands, each with what it does.
+    pub examples: &'static [(&'static str, &'static str)],
     pub groups: &'static [Group<S>],
     /// Options of other programs, which are skipped. A blank and a placeholder mark one whose value may be the next word.
     pub ignored: &'static [&'static str],
@@ -108,6 +110,7 @@ impl<S> Tool<S> {
                     only_inputs = true;
                     Ok(())
                 }
+                b"-h" => self.long_option("--help", &mut words, state),
                 [b'@', _, ..] => words.include(&[&word[1..]]),
                 [b'-', _, ..] if self.skip(&word, &mut words) => Ok(()),
                 [b'-', b'-', ..] => self.long_option(&word, &mut words, state),

@@ -136,14 +136,32 @@ pub fn explain(value: &str) -> Result<Explain, Diagnostic> {
     Ok(Explain { format, numbers })
 }
 
-/// `SYMBOL,ALGORITHM,FROM..TO[,FROM..TO]`.
+impl Checksum {
+    /// The symbol that its place counts from, if any, and the bytes from there or from address 0.
+    pub fn place(&self) -> (Option<&str>, u32) {
+        place(&self.symbol).unwrap_or((Some(&self.symbol), 0))
+    }
+}
+
+fn place(text: &str) -> Result<(Option<&str>, u32), Diagnostic> {
+    let is_number = |text: &str| text.starts_with(|first: char| first.is_ascii_digit());
+    let bytes = |text| number(text, 0..=c166_abi::MEMORY_SIZE - 1);
+    match text.rsplit_once('+') {
+        _ if is_number(text) => Ok((None, bytes(text)?)),
+        Some((symbol, offset)) if is_number(offset) => Ok((Some(symbol), bytes(offset)?)),
+        _ => Ok((Some(text), 0)),
+    }
+}
+
+/// `PLACE,ALGORITHM,FROM..TO[,FROM..TO]`.
 pub fn checksum(value: &str) -> Result<Checksum, Diagnostic> {
     let items: Vec<_> = crate::names::list(value).map(str::trim).collect();
     let &[symbol, name, _, ..] = &items[..] else {
         return Err(BAD_VALUE.says("expected SYMBOL,ALGORITHM,FROM..TO"));
     };
+    place(symbol)?;
     let algorithm = Algorithm::named(name).ok_or_else(|| {
-        let hint = "use SUM8, SUM16, SUM32 or the catalogue name of a CRC, such as CRC-32/ISO-HDLC";
+        let hint = "use SUM8, SUM16, SUM32 or the catalogue name of a CRC, such as CRC-32/ISO-HDLC, and then :BE for the high byte first";
         BAD_VALUE.says(format!("unknown algorithm `{name}`")).hint(hint).suggest(name, Algorithm::names())
     })?;
     let bound = |text: &str| match text.starts_with(|c: char| c.is_ascii_digit()) {

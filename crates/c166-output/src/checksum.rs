@@ -3,7 +3,10 @@
 use crc::Crc;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Algorithm(Kind);
+pub struct Algorithm {
+    kind: Kind,
+    high_byte_first: bool,
+}
 
 #[derive(Clone, Copy, Debug)]
 enum Kind {
@@ -53,15 +56,20 @@ const ALIASES: [(&str, &str); 5] = [
 const SUMS: [(&str, usize); 3] = [("SUM8", 1), ("SUM16", 2), ("SUM32", 4)];
 
 impl Algorithm {
-    /// Letter case and punctuation do not matter.
+    /// Letter case and punctuation do not matter. `:BE` or `:LE` behind the name gives the byte order.
     pub fn named(name: &str) -> Option<Self> {
+        let (name, high_byte_first) = match name.rsplit_once(':') {
+            Some((name, order)) if order.eq_ignore_ascii_case("BE") => (name, true),
+            Some((name, order)) if order.eq_ignore_ascii_case("LE") => (name, false),
+            _ => (name, false),
+        };
         let letters = |text: &str| text.replace(|c: char| !c.is_ascii_alphanumeric(), "").to_ascii_uppercase();
         let wanted = letters(name);
         let wanted =
             ALIASES.iter().find(|(alias, _)| letters(alias) == wanted).map_or(wanted, |(_, name)| letters(name));
         let sums = SUMS.iter().map(|&(name, size)| (name, Kind::Sum(size)));
         let crcs = CATALOGUE.iter().map(|(name, parameters)| (*name, Kind::Crc(parameters)));
-        sums.chain(crcs).find(|(name, _)| letters(name) == wanted).map(|(_, kind)| Self(kind))
+        sums.chain(crcs).find(|(name, _)| letters(name) == wanted).map(|(_, kind)| Self { kind, high_byte_first })
     }
 
     /// Every name, as the catalogue of CRC algorithms spells it.
@@ -70,22 +78,33 @@ impl Algorithm {
         SUMS.iter().map(|(name, _)| (*name).into()).chain(CATALOGUE.iter().map(move |(name, _)| spelled(name)))
     }
 
+    /// As [`Self::names`] has it.
+    pub fn name(self) -> String {
+        let is_this =
+            |name: &String| Self::named(name).is_some_and(|it| it.crc() == self.crc() && it.size() == self.size());
+        Self::names().find(is_this).expect("each algorithm comes from a name")
+    }
+
+    pub fn has_high_byte_first(self) -> bool {
+        self.high_byte_first
+    }
+
     /// The parameters of a CRC; `None` for a sum.
     pub fn crc(self) -> Option<&'static crc::Algorithm<u64>> {
-        if let Kind::Crc(parameters) = self.0 { Some(parameters) } else { None }
+        if let Kind::Crc(parameters) = self.kind { Some(parameters) } else { None }
     }
 
     /// How many bytes the result takes.
     pub fn size(self) -> usize {
-        match self.0 {
+        match self.kind {
             Kind::Crc(parameters) => parameters.width.div_ceil(8).into(),
             Kind::Sum(size) => size,
         }
     }
 
-    /// The result over `parts` in their order, little-endian.
+    /// The result over `parts` in their order, as it is stored.
     pub fn compute<'a>(self, parts: impl IntoIterator<Item = &'a [u8]>) -> Vec<u8> {
-        let value = match self.0 {
+        let value = match self.kind {
             Kind::Crc(parameters) => {
                 let crc = Crc::<u64>::new(parameters);
                 let mut digest = crc.digest();
@@ -94,7 +113,11 @@ impl Algorithm {
             }
             Kind::Sum(_) => parts.into_iter().flatten().map(|&byte| u64::from(byte)).sum(),
         };
-        value.to_le_bytes()[..self.size()].into()
+        if self.high_byte_first {
+            value.to_be_bytes()[8 - self.size()..].into()
+        } else {
+            value.to_le_bytes()[..self.size()].into()
+        }
     }
 }
 

@@ -59,7 +59,7 @@ mod tests {
             readable("`__ZN5Motor3runEif`, __Z1fv+0x2 and __Z1gc."),
             "`Motor::run(int, float)`, f()+0x2 and g(char)."
         );
-        for same in ["code__Z1fv", "lib/__Z1fv.obj", "--why=__Z1fv", "_Z1fv", "__Zoo", "__Z"] {
+        for same in ["code__Z1fv", "lib/__Z1fv.obj", "--why=__Z1fv", "_Z1fv", "__Zebra", "__Z"] {
             assert_eq!(readable(same), same);
         }
     }

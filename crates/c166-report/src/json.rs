@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use crate::usage::{MemoryUsage, Usage};
-use crate::{Memory, Report, demangled};
+use crate::{Memory, Occupancy, Report, demangled};
 
 pub(crate) const FORMAT: &str = "ld166-map";
 /// Rises when a field goes or changes its meaning, not when one is added.
@@ -26,11 +26,14 @@ struct UsedMemory<'r> {
     #[serde(flatten)]
     memory: &'r Memory<'r>,
     usage: MemoryUsage,
+    occupancy: Occupancy,
 }
 
 pub(crate) fn write(report: &Report<'_>) -> String {
     let memories = report.memories.iter().zip(Usage::of(report).memories);
-    let memories = memories.map(|(memory, usage)| UsedMemory { memory, usage }).collect();
+    let memories = memories
+        .map(|(memory, usage)| UsedMemory { memory, usage, occupancy: Occupancy::of_memory(report, memory) })
+        .collect();
     let names = (report.symbols.iter().map(|symbol| &symbol.name))
         .chain(report.undefined.iter().map(|symbol| &symbol.name))
         .chain(report.removed.iter().flat_map(|section| &section.symbol))

@@ -27,8 +27,8 @@ pub use earlier::{
 };
 pub use mdf::memory_definition;
 pub use model::{
-    File, Invocation, Mapping, Memory, Moved, OptionFile, Page, PassedOver, PassedOverReason, Piece, Removed, Report,
-    Rule, Section, SectionKind, Symbol, Unallocated, Undefined,
+    Checksum, File, Invocation, Mapping, Memory, Moved, OptionFile, Page, PassedOver, PassedOverReason, Piece, Removed,
+    Report, Rule, Section, SectionKind, Symbol, Unallocated, Undefined,
 };
 pub use name::{Name, printable};
 pub use parts::{MapFormat, MapParts};

@@ -45,6 +45,19 @@ pub struct Report<'a> {
     /// The sections that left their place in the earlier map; `None` without such a map.
     pub moved: Option<Vec<Moved>>,
     pub stack: StackUse<'a>,
+    pub checksums: Vec<Checksum<'a>>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Checksum<'a> {
+    /// As the option has it.
+    pub place: Name<'a>,
+    pub algorithm: String,
+    /// Of its bytes in the image.
+    pub address: u32,
+    /// In hexadecimal, as JSON has no numbers of 64 bits.
+    pub value: String,
+    pub high_byte_first: bool,
 }
 
 #[derive(Debug, Default, Serialize)]
@@ -137,6 +150,9 @@ pub struct Section<'a> {
     pub group: Option<Name<'a>>,
     /// Why the locator found no place for it.
     pub unplaced: Option<String>,
+    /// A fill gives way when the program grows.
+    #[serde(skip)]
+    pub is_fill: bool,
     /// Empty if the linker made it.
     pub pieces: Vec<Piece<'a>>,
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use c166_abi::{PAGE_SIZE, Space, joined};
 use serde::Serialize;
 
-use crate::{Mapping, Memory, Report, SectionKind};
+use crate::{Mapping, Memory, Report, Section, SectionKind};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 pub(crate) struct MemoryUsage {
@@ -52,7 +52,7 @@ impl Usage {
         let mut largest_gap = [0; 2];
         let mut memories = Vec::new();
         for memory in &report.memories {
-            let runs = runs(report, memory);
+            let runs = runs(report.sections.iter(), memory);
             let kind = usize::from(!memory.rom);
             let mut usage = MemoryUsage::default();
             for (range, used) in &runs {
@@ -85,7 +85,7 @@ impl Usage {
 }
 
 /// The bytes of a memory or a DPP window that the program can reach.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 pub struct Occupancy {
     pub used: u64,
     /// Stacks, heaps, register banks and reserved areas.
@@ -129,7 +129,11 @@ impl Occupancy {
         }
         let part = Memory { name: memory.name.clone(), mappings, ..*memory };
         let shown = offsets(&part, |_| true);
-        for (range, used) in runs(report, memory) {
+        // A fill gives way when the program grows, and a `reserved` memory takes whatever a script sends there.
+        let is_all_reserved = memory.mappings.iter().all(|mapping| mapping.reserved);
+        let opened = memory.mappings.iter().map(|it| Mapping { reserved: it.reserved && !is_all_reserved, ..*it });
+        let opened = Memory { name: memory.name.clone(), mappings: opened.collect(), ..*memory };
+        for (range, used) in runs(report.sections.iter().filter(|section| !section.is_fill), &opened) {
             let common = |start: u64, end: u64| range.end.min(end).saturating_sub(range.start.max(start));
             *match used {
                 Use::Code(_) | Use::Data(_) => &mut self.used,
@@ -158,11 +162,11 @@ fn largest_free(memory: &Memory<'_>, runs: &[Run]) -> u64 {
 }
 
 /// All of `memory`, cut into runs of one use.
-fn runs(report: &Report<'_>, memory: &Memory<'_>) -> Vec<Run> {
+fn runs<'s>(sections: impl Iterator<Item = &'s Section<'s>> + Clone, memory: &Memory<'_>) -> Vec<Run> {
     let (mut used, mut reserved) = (Vec::new(), Vec::new());
     for mapping in &memory.mappings {
         let shown = u64::from(mapping.address)..u64::from(mapping.address) + u64::from(mapping.size);
-        for section in report.sections.iter().filter(|section| section.space == mapping.space) {
+        for section in sections.clone().filter(|section| section.space == mapping.space) {
             let Some(bytes) = section.bytes().filter(|bytes| bytes.start < shown.end && shown.start < bytes.end) else {
                 continue;
             };

@@ -14,7 +14,7 @@ const MOST_ERRORS: usize = 5;
 
 pub fn check(layout: &Layout<'_>) -> Vec<Diagnostic> {
     let units = layout.units;
-    if units.copy_table.is_none() {
+    if units.copy_table.is_none() || users_of_table(layout).next().is_none() {
         return Vec::new();
     }
     let needs = Needs::of(&Program {
@@ -34,11 +34,16 @@ pub fn check(layout: &Layout<'_>) -> Vec<Diagnostic> {
     let mut needed: Vec<_> = needs.sections.iter().map(|&index| UnitId::from_index(index)).collect();
     if needed.is_empty() {
         // No instruction leads to the table, so any section that refers to it may be the one that walks.
-        let uses = units.kept.liveness.undefined_uses.iter().filter(|&&(.., global)| is_table(layout, global));
-        needed.extend(uses.filter_map(|&(section, ..)| units.of_section[section]));
+        needed.extend(users_of_table(layout));
         needed.truncate(needed.iter().all(is_missing).into());
     }
     needed.into_iter().filter(is_missing).take(MOST_ERRORS).map(|id| error(layout, &needs, id)).collect()
+}
+
+/// The sections that refer to the table. Without any, the search for a walk would read the whole program in vain.
+pub fn users_of_table(layout: &Layout<'_>) -> impl Iterator<Item = UnitId> {
+    let uses = layout.units.kept.liveness.undefined_uses.iter().filter(|&&(.., global)| is_table(layout, global));
+    uses.filter_map(|&(section, ..)| layout.units.of_section[section])
 }
 
 fn error(layout: &Layout<'_>, needs: &Needs, id: UnitId) -> Diagnostic {

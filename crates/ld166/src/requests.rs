@@ -7,7 +7,7 @@ use c166_options::{Bound, Options};
 pub fn externs(options: &Options) -> Vec<&str> {
     let mut names = Vec::new();
     for checksum in checksums(options) {
-        names.push(checksum.symbol);
+        names.extend(checksum.symbol);
         for limit in checksum.ranges.iter().flat_map(|range| [range.start, range.end]) {
             if let Limit::Symbol(name) = limit {
                 names.push(name);
@@ -54,7 +54,14 @@ pub fn checksums(options: &Options) -> Vec<ChecksumRequest<'_>> {
     let mut requests = Vec::new();
     for checksum in &options.checksums {
         let ranges = checksum.ranges.iter().map(|range| limit(&range.start)..limit(&range.end)).collect();
-        requests.push(ChecksumRequest { symbol: &checksum.symbol, size: checksum.algorithm.size() as u32, ranges });
+        let (symbol, offset) = checksum.place();
+        requests.push(ChecksumRequest {
+            name: &checksum.symbol,
+            symbol,
+            offset,
+            size: checksum.algorithm.size() as u32,
+            ranges,
+        });
     }
     requests
 }

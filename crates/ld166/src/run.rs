@@ -116,7 +116,8 @@ impl<'r> Run<'r> {
         let link = report::Link { options: self.options, layout };
         let stack_use = || report::stack_use(link, image, self.inputs.parallel, &mut self.diagnostics);
         let (stack, gathered) = side_by_side(self.inputs.parallel, stack_use, || report::gather(link));
-        let files = report::files(self.options, Report { stack, ..gathered }, &self.diagnostics);
+        let checksums = image.map(|image| report::checksums(self.options, image)).unwrap_or_default();
+        let files = report::files(self.options, Report { stack, checksums, ..gathered }, &self.diagnostics);
         self.outputs.write_reports(files, &mut self.diagnostics);
     }
 

@@ -59,7 +59,9 @@ fn json_maps_follow_the_schema_and_use_all_of_it() {
         "board.lsl",
         "#include <default.lsl>\nsection_layout ::huge { group g (run_addr = [0xE0F000..0xE10000]) { select \"cou*\"; } }",
     );
-    folder.link(&["-f", "link.opt", "--map-file=good.json:JSON"]).succeeded();
+    folder
+        .link(&["-f", "link.opt", "--checksum=0xC0EFFE,SUM16,0xC00000..0xC00004", "--map-file=good.json:JSON"])
+        .succeeded();
     folder
         .link(&[
             "main.obj",

@@ -429,7 +429,9 @@ impl Generator<'_> {
         let covered = matching(&self.case, &|section| has_value(section) && section.size > 0);
         if !slots.is_empty() && self.random.chance(40) {
             let (section, covers) = (self.random.pick(&slots), self.random.pick(&covered));
-            self.case.checksum = Some(Checksum { section, covers, is_crc: self.random.chance(50) });
+            let offset = self.random.below(self.case.sections[section].size - 3);
+            let (is_crc, high_byte_first) = (self.random.chance(50), self.random.chance(50));
+            self.case.checksum = Some(Checksum { section, covers, is_crc, offset, high_byte_first });
         }
     }
 }

@@ -99,6 +99,9 @@ pub struct Checksum {
     pub section: usize,
     pub covers: usize,
     pub is_crc: bool,
+    /// From the start of its section.
+    pub offset: u32,
+    pub high_byte_first: bool,
 }
 
 pub struct Layout {

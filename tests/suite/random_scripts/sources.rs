@@ -13,9 +13,10 @@ pub fn options(case: &Case) -> Vec<String> {
     words.extend(case.wrapper.map(|_| "--wrap=_hook0".into()));
     words.extend(case.no_rom_copy.then(|| "-N".into()));
     words.extend((case.initialisers > 0).then(|| "--munch".into()));
-    if let Some(Checksum { section, covers, is_crc }) = case.checksum {
+    if let Some(Checksum { section, covers, is_crc, offset, high_byte_first }) = case.checksum {
         let (own, covered) = (case.sections[section].symbol(), case.sections[covers].symbol());
-        words.push(format!("--checksum={own},{},{covered}..{covered}_end", if is_crc { "CRC-32" } else { "SUM32" }));
+        let (algorithm, order) = (if is_crc { "CRC-32" } else { "SUM32" }, if high_byte_first { ":BE" } else { "" });
+        words.push(format!("--checksum={own}+{offset},{algorithm}{order},{covered}..{covered}_end"));
     }
     words
 }

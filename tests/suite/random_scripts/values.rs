@@ -103,8 +103,9 @@ fn content(case: &Case, index: usize, linked: &Linked) -> Vec<u8> {
     bytes
 }
 
-fn checksum(&Checksum { section, covers, is_crc }: &Checksum, case: &Case, linked: &Linked) -> u32 {
-    let bytes = content(case, covers, linked).into_iter().skip(if covers == section { 4 } else { 0 });
+fn checksum(&Checksum { section, covers, is_crc, offset, .. }: &Checksum, case: &Case, linked: &Linked) -> u32 {
+    let is_own = |at: u32| covers == section && (offset..offset + 4).contains(&at);
+    let bytes = content(case, covers, linked).into_iter().zip(0..).filter(|&(_, at)| !is_own(at)).map(|(byte, _)| byte);
     if !is_crc {
         return bytes.map(u32::from).sum();
     }
@@ -123,7 +124,9 @@ fn first_value(case: &Case, index: usize, linked: &Linked) -> Option<Vec<u8>> {
         (Kind::Cleared | Kind::Common, _) => zeros,
     };
     if let Some(sum) = case.checksum.as_ref().filter(|sum| sum.section == index) {
-        value[..4].copy_from_slice(&checksum(sum, case, linked).to_le_bytes());
+        let number = checksum(sum, case, linked);
+        let bytes = if sum.high_byte_first { number.to_be_bytes() } else { number.to_le_bytes() };
+        value[sum.offset as usize..][..4].copy_from_slice(&bytes);
     }
     Some(value)
 }

@@ -13,7 +13,11 @@ use crate::messages::{BAD_CHECKSUM, CHECKSUM_GAP};
 use crate::units::Init;
 
 pub struct ChecksumRequest<'a> {
-    pub symbol: &'a str,
+    /// Its place as the user has written it.
+    pub name: &'a str,
+    pub symbol: Option<&'a str>,
+    /// Counts from `symbol`, or else from address 0.
+    pub offset: u32,
     /// The bytes of its value.
     pub size: u32,
     pub ranges: Vec<Range<Limit<'a>>>,
@@ -51,10 +55,12 @@ pub(super) fn place(
     fill: Option<u8>,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Vec<ChecksumPlace> {
-    let name = |place: &ChecksumPlace| requests[place.request].symbol;
+    let name = |place: &ChecksumPlace| requests[place.request].name;
     let mut waiting: Vec<ChecksumPlace> = Vec::new();
-    for (position, request) in requests.iter().enumerate() {
-        match place_one(layout, position, request, fill) {
+    // One may cover another whose bytes are only made here.
+    let own_bytes: Vec<_> = requests.iter().map(|request| own_bytes(layout, request)).collect();
+    for (position, (request, own)) in requests.iter().zip(own_bytes).enumerate() {
+        match own.and_then(|own| place_one(layout, position, request, own, fill)) {
             Ok(place) => {
                 if let Some(other) = waiting.iter().find(|other| overlap(&other.own, &place.own)) {
                     let text = format!("the checksums at {} and {} share their bytes", name(other), name(&place));
@@ -81,16 +87,29 @@ pub(super) fn place(
     ordered
 }
 
+fn own_bytes(layout: &mut Layout<'_>, request: &ChecksumRequest<'_>) -> Result<Range<u32>, Diagnostic> {
+    let &ChecksumRequest { name, symbol, offset, size, .. } = request;
+    let refuse = |cause: String| BAD_CHECKSUM.says(format!("the checksum at {name}: {cause}"));
+    if symbol.is_some() {
+        let own = checksum_room::find(layout, symbol, offset, size);
+        return own.map_err(|cause| refuse(cause).hint(format!("define it as a constant of {} bytes", offset + size)));
+    }
+    let (bytes, hint) = (offset..offset + size, "give the address to a constant, or to a reserved section with a fill");
+    if fills::unloaded(layout, bytes.clone()).first() == Some(&bytes) {
+        fills::fill(layout, std::slice::from_ref(&bytes), 0)
+            .map_err(|Unfillable { address, cause }| refuse(format!("{address:#x} {cause}")).hint(hint))?;
+    }
+    checksum_room::find(layout, symbol, offset, size).map_err(|cause| refuse(cause).hint(hint))
+}
+
 fn place_one(
     layout: &mut Layout<'_>,
     position: usize,
-    &ChecksumRequest { symbol, size, ref ranges }: &ChecksumRequest<'_>,
+    &ChecksumRequest { name: symbol, ref ranges, .. }: &ChecksumRequest<'_>,
+    own: Range<u32>,
     fill: Option<u8>,
 ) -> Result<ChecksumPlace, Diagnostic> {
     let refuse = |cause: String| BAD_CHECKSUM.says(format!("the checksum at {symbol}: {cause}"));
-    let own = checksum_room::find(layout, symbol, size);
-    let own = own.map_err(|cause| refuse(cause).hint(format!("define it as a constant of {size} bytes")))?;
-
     let mut covered = Vec::new();
     for range in ranges {
         let address = |limit| match limit {

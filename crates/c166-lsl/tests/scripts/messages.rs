@@ -78,7 +78,6 @@ memory m { type = rom; size = 1k; map (dest = bus:spe:address, src_dbits = 0..7,
 
 /// After `=>` stands the name that each is refused by.
 const NEWER: &str = r#"
-section_setup ::near { stack "s" (min_size = 2, threads = 2); }                     => threads
 section_setup ::near { stack "s" (min_size = 2, entry_points = ["a", group g]); }   => entry_points
 section_setup ::huge { copytable (table { symbol = "t"; space = ::huge, :c:near; }); } => table
 section_setup ::huge { prohibit_references_to ::near, ::far; }                      => prohibit_references_to

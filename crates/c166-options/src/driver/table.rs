@@ -10,6 +10,14 @@ use crate::{Format, chips, linker};
 pub static TOOL: Tool<Draft> = Tool {
     name: "ld166-cc",
     summary: "Takes the place of cc166 in a link rule. Its files are objects, libraries and scripts (.lsl).",
+    examples: &[
+        ("ld166-cc -CXC2287-96F -Mh -o app.elf *.obj app.lsl", "Link with the system libraries of the huge model."),
+        (
+            "ld166-cc -f .app.elf.opt --like=3.0",
+            "Link as TASKING's Eclipse has just done, with the addresses of lk166 v3.0.",
+        ),
+        ("ld166-cc -n -CXC2287-96F main.obj", "Show the linker's command line, and do not link."),
+    ],
     groups: &[
         Group { title: "Chip and scripts", options: CHIP },
         Group { title: "Libraries", options: LIBRARIES },
@@ -154,7 +162,7 @@ const PROGRAM: &[Spec<Draft>] = &[
         Flag(|d| d.dry_run = true)),
     option("v", "verbose", "Print the linker's command line and link.",
         Flag(|d| d.verbose = true)),
-    option("?", "help", "Print the options and stop.",
+    option("?", "help", "Print the options and stop. `-h` does so too.",
         Optional("o", |d, _| set(&mut d.shown, Some(TOOL.help())))),
     option("V", "version", "Print the version and stop.",
         Flag(|d| d.shown = Some(TOOL.version()))),

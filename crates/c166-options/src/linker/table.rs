@@ -11,6 +11,15 @@ use crate::{DependencyFormat, Inference, Input, Mode, Request, chips};
 pub static TOOL: Tool<Draft> = Tool {
     name: "ld166",
     summary: "Links and locates programs for the Infineon C166 family, in place of lk166.",
+    examples: &[
+        ("ld166 --replay=Debug/app.mapxml", "Repeat the last link of lk166, and compare the images."),
+        (
+            "ld166 --cpu=XC2287-96F -d app.lsl *.obj -lcn -lrtn -o app.elf -o app.hex:IHEX -M",
+            "Link, and write a flash image and a map.",
+        ),
+        ("ld166 -f link.opt --check-stack --print-memory-usage", "Check the stacks, and show how full each memory is."),
+        ("ld166 --diag=112", "Explain a message."),
+    ],
     groups: &[
         Group { title: "Switching from lk166", options: SWITCHING },
         Group { title: "Inputs", options: INPUTS },
@@ -122,7 +131,7 @@ const OUTPUTS: &[Spec<Draft>] = &[
         Required("FLAGS", |d, v| HEX_FORMAT.apply(v, &mut [&mut d.options.hex.start_address]))),
     option("", "hex-record-size", "Put at most N data bytes in a record; 32 by default.",
         Required("N", |d, v| set(&mut d.options.hex.record_size, number(v, 1..=255)? as usize))),
-    added("checksum", "Store at SYMBOL a CRC, such as `CRC-32/ISO-HDLC`, or a `SUM8`, `SUM16` or `SUM32` of the ranges. Their bounds are numbers or symbols, and TO is excluded. Repeatable.",
+    added("checksum", "Store at SYMBOL, `SYMBOL+OFFSET` or an address a CRC, such as `CRC-32/ISO-HDLC`, or a `SUM8`, `SUM16` or `SUM32` of the ranges. `:BE` after the algorithm puts the high byte first. The bounds are numbers or symbols, and TO is excluded. Repeatable.",
         Required("SYMBOL,ALGORITHM,FROM..TO,...", |d, v| add(&mut d.options.checksums, [values::checksum(v)?]))),
     added("fill", "Write this byte into the gaps of the checksums' ranges, and of `BIN` and `CARR` files, which otherwise get 0xFF. A `BIN` file of `-o` begins at the lowest loaded address.",
         Required("BYTE", |d, v| set(&mut d.options.fill, Some(number(v, 0..=255)? as u8)))),
@@ -178,7 +187,7 @@ const MESSAGES: &[Spec<Draft>] = &[
 const PROGRAM: &[Spec<Draft>] = &[
     added("threads", "Use at most N threads. Small links use one, and the output never depends on the number.",
         Required("N", |d, v| set(&mut d.options.threads, Some(number(v, 1..=256)? as usize)))),
-    option("?", "help", "Print the options and stop.",
+    option("?", "help", "Print the options and stop. `-h` does so too.",
         Optional("o", |d, _| set(&mut d.query, Some(Request::Show(TOOL.help()))))),
     option("V", "version", "Print the version and stop.",
         Flag(|d| d.show(TOOL.version()))),

@@ -80,7 +80,7 @@ fn mistakes_are_named() {
         ("-c a.obj", "only links"),
         ("-Cxc2278m_104f", "E027: `-Cxc2278m_104f`: unknown chip\n  hint: did you mean `XC2287M-104F`?"),
         ("-Mx a.obj", "`x` is not one of n, f, s, h"),
-        ("--strip-debug a.obj", "after -Wl"),
+        ("--no-such-thing a.obj", "after -Wl"),
         ("-n -Wl--strip-debgu a.obj", "did you mean `--strip-debug`?"),
     ] {
         assert_refused(Driver, line, expected);

@@ -135,7 +135,7 @@ fn checksum_bounds_are_numbers_or_symbols() {
 #[test]
 fn warnings_are_hidden_or_promoted() {
     let fate = |line: &str| {
-        let Ok(Request::Link { options, warnings, .. }) = parse(Linker, &format!("--munch {line} a.obj")) else {
+        let Ok(Request::Link { options, warnings, .. }) = parse(Linker, &format!("-Oz {line} a.obj")) else {
             panic!("{line}")
         };
         (options.silences(&warnings[0]), options.fails_on(&warnings[0]))

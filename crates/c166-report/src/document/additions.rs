@@ -49,12 +49,20 @@ pub(super) fn notes(report: &Report<'_>) -> Option<Part> {
         passed_over.cell(&entry.symbol).cell(&entry.member).cell(&entry.archive).cell(entry.reason.in_words());
     }
 
+    let heads = ["Place", "Algorithm", "Address", "Value", "First byte"];
+    let mut checksums = Table::new(&heads.map(left), report.checksums.len());
+    for checksum in &report.checksums {
+        checksums.cell(&checksum.place).cell(&checksum.algorithm).word_cell(checksum.address).cell(&checksum.value);
+        checksums.cell(if checksum.high_byte_first { "high" } else { "low" });
+    }
+
     let tables = [
         ("The link failed", errors),
         ("What did not fit", unplaced),
         ("Search", searched),
         ("Version of the toolset", version),
         ("Archive members that were passed over", passed_over),
+        ("Checksums", checksums),
     ];
     let blocks: Vec<_> =
         tables.into_iter().filter_map(|(title, table)| Block::unless_empty(title, table)).chain(moved).collect();

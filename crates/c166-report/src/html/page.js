@@ -2,7 +2,8 @@
 
 /**
  * @typedef {{address: number, size: number, offset: number, reserved: boolean}} Mapping
- * @typedef {{name: string, rom: boolean, size: number, mappings: Mapping[], usage: {free: number}}} Memory
+ * @typedef {{name: string, rom: boolean, size: number, mappings: Mapping[],
+ *   occupancy: {used: number, reserved: number, free: number}}} Memory
  * @typedef {{name: string, archive: ?string, extracted_for: ?string}} InputFile
  * @typedef {{name: string, number: number, kind: string, space: string, size: number, align: number,
  *   address: ?number, memory: ?number, group: ?string, unplaced: ?string, pieces: {file: number, size: number}[]}} Section
@@ -22,6 +23,7 @@
  *   removed: {name: string, file: number, size: number, symbol: ?string, reason: string}[], searched: boolean,
  *   passed_over: {symbol: string, member: string, archive: string, reason: string}[], version_hint: ?string,
  *   moved: ?{section: number, old_address: number}[], stack: StackUse,
+ *   checksums: {place: string, algorithm: string, address: number, value: string}[],
  *   demangled: Record<string, string>}} LinkMap
  * @typedef {Node | string} Content
  * @typedef {{start: number, end: number}} Span
@@ -338,8 +340,9 @@ function drawMemories() {
   for (const { memory, views } of drawn.sort(
     (a, b) => +b.memory.rom - +a.memory.rom || a.views[0]?.address - b.views[0]?.address,
   )) {
-    const taken = memory.size - memory.usage.free;
-    const figures = `${count(taken)} of ${count(memory.size)} bytes taken (${Math.floor((1000 * taken) / (memory.size || 1)) / 10}%), ${count(memory.usage.free)} free`;
+    const { used, reserved, free } = memory.occupancy;
+    const [taken, size] = [used + reserved, used + reserved + free];
+    const figures = `${count(taken)} of ${count(size)} bytes taken (${Math.floor((1000 * taken) / (size || 1)) / 10}%), ${count(free)} free`;
     byId("memories").append(
       make(
         "div.card",
@@ -528,6 +531,15 @@ function drawNotes() {
           hex(map.sections[section].address),
         ],
       ),
+    ),
+    ...card(
+      "div.card",
+      listing("Checksums", ["Place", "Algorithm", "#Address", "#Value"], map.checksums, (checksum) => [
+        checksum.place,
+        checksum.algorithm,
+        hex(checksum.address),
+        checksum.value,
+      ]),
     ),
   ];
   if (cards.length) byId("notes").append(make("h2", "Notes"), ...cards);

@@ -19,6 +19,7 @@ fn section(name: &str, kind: SectionKind, space: Space, address: u32, size: u32)
         offset,
         group,
         unplaced,
+        is_fill: false,
         pieces: Vec::new(),
     }
 }

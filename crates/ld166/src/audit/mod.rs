@@ -73,6 +73,9 @@ fn table<'a>(placed: &Placed<'_>, references: &'a dyn Fn(usize) -> Vec<Reference
     let mut starts: Vec<_> = reset_vectors.filter_map(|vector| handler_of(placed, vector)).collect();
     starts.extend(layout.script().setup.start.as_ref().and_then(|start| start.run_addr).map(|reset| reset.0));
     starts.extend(layout.script().setup.start.as_ref().and_then(|start| start.symbol.as_ref()).map(|_| placed.entry));
+    if before_walk::users_of_table(layout).next().is_none() {
+        starts.clear();
+    }
     let address_of =
         |name| before_walk::place_of(layout, name).and(layout.symbol_address(name)).map(|address| address.number());
     Some(Table {
@@ -149,7 +152,13 @@ fn checksums<'a>(placed: &Placed<'_>, options: &'a Options) -> Vec<Checksum<'a>>
             reflect_output: crc.refout,
             final_xor: crc.xorout,
         });
-        Checksum { symbol: &request.symbol, formula, own: place.own.clone(), covered: place.covered.clone() }
+        Checksum {
+            symbol: &request.symbol,
+            formula,
+            high_byte_first: request.algorithm.has_high_byte_first(),
+            own: place.own.clone(),
+            covered: place.covered.clone(),
+        }
     };
     placed.checksums.iter().map(checksum).collect()
 }

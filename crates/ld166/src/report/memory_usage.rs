@@ -3,7 +3,6 @@
 use std::fmt::Write;
 
 use c166_abi::Space;
-use c166_layout::Layout;
 use c166_report::{Occupancy, Report};
 
 use super::{Link, inputs, placement};
@@ -16,7 +15,7 @@ pub fn memory_usage(link: Link<'_>) -> String {
     if !link.options.aids.print_memory_usage {
         return String::new();
     }
-    let mut report = Report {
+    let report = Report {
         files: inputs::files(link.layout.program()),
         sections: placement::Sections::of(link.layout).list(),
         ..placement::hardware(link.layout)
@@ -25,22 +24,7 @@ pub fn memory_usage(link: Link<'_>) -> String {
     if let Some(earlier) = link.layout.units.kept.earlier {
         growth = format!("\n{}", Growth::new([&Sizes::of_map(earlier.map), &Sizes::of_report(&report)], LINES_SHOWN));
     }
-    count_usable_room_as_free(&mut report, link.layout);
     table(&report) + &left_out(&report) + &growth
-}
-
-/// A fill gives way when the program grows, and a `reserved` memory takes whatever a script sends there.
-fn count_usable_room_as_free(report: &mut Report<'_>, layout: &Layout<'_>) {
-    // The fills come last.
-    let fills = layout.all().filter(|&(id, unit)| layout.is_fill(id) && unit.is_shown()).count();
-    report.sections.truncate(report.sections.len() - fills);
-    for memory in &mut report.memories {
-        if memory.mappings.iter().all(|mapping| mapping.reserved) {
-            for mapping in &mut memory.mappings {
-                mapping.reserved = false;
-            }
-        }
-    }
 }
 
 fn table(report: &Report<'_>) -> String {

@@ -16,7 +16,7 @@ use c166_diag::Diagnostic;
 use c166_image::Image;
 use c166_layout::Layout;
 use c166_options::Options;
-use c166_report::{MapFormat, MapParts, Maps, Report, StackUse, memory_definition, printable};
+use c166_report::{Checksum, MapFormat, MapParts, Maps, Report, StackUse, memory_definition, printable};
 use c166_resolve::{Id, Liveness, Program};
 use c166_stack::lookup;
 
@@ -45,6 +45,28 @@ pub fn stack_use<'l>(
     diagnostics: &mut Vec<Diagnostic>,
 ) -> StackUse<'l> {
     stack::analyse(link.layout, image, link.options, shown_parts(link.options), parallel, diagnostics)
+}
+
+/// What the image holds in the place of each checksum.
+pub fn checksums<'o>(options: &'o Options, image: &Image<'_>) -> Vec<Checksum<'o>> {
+    let stored = |place: &c166_layout::ChecksumPlace| {
+        let request = &options.checksums[place.request];
+        let high_byte_first = request.algorithm.has_high_byte_first();
+        let bytes = image.bytes.bytes()[image.bytes.find(place.own.clone())?].iter();
+        let mut digits: Vec<_> = bytes.map(|byte| format!("{byte:02x}")).collect();
+        if !high_byte_first {
+            digits.reverse();
+        }
+        Some(Checksum {
+            place: printable(request.symbol.as_bytes()),
+            algorithm: request.algorithm.name(),
+            address: place.own.start,
+            value: format!("0x{}", digits.concat()),
+            high_byte_first,
+        })
+    };
+    // An image that could not be made has no bytes.
+    image.placed.checksums.iter().filter_map(stored).collect()
 }
 
 /// Files to write, each with its content.

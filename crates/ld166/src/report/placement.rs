@@ -88,6 +88,7 @@ impl<'l> Sections<'l> {
             offset: layout.memory_of(id).map_or(0, |(_, offset)| offset),
             group: layout.units.group_name(unit).map(|name| printable(name.as_bytes())),
             unplaced: None,
+            is_fill: layout.is_fill(id),
             pieces: self.pieces(id),
         };
         let mut sections: Vec<_> = layout.all().filter(|(_, unit)| unit.is_shown()).map(section).collect();

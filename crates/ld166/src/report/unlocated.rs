@@ -48,6 +48,7 @@ fn sections<'l>(program: &Program<'l>) -> Vec<Section<'l>> {
         offset: 0,
         group: None,
         unplaced: None,
+        is_fill: false,
         pieces: program.pieces_of(id).map(piece).collect(),
     };
     program.sections.with_ids().map(section).collect()
