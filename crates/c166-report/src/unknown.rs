@@ -41,6 +41,7 @@ pub enum Cause {
     Unreadable,
     TooIntricate,
     VariableLimit,
+    VariableUnderflowLimit,
     LimitNotSet,
     /// STKUN lies below the top of a system stack.
     UnderflowLimit,
@@ -85,6 +86,7 @@ impl Cause {
             Self::Unreadable => " has an unknown instruction",
             Self::TooIntricate => " shares too much code with others to be followed",
             Self::VariableLimit => " loads STKOV with a value that is no constant",
+            Self::VariableUnderflowLimit => " loads STKUN with a value that is no constant",
             Self::LimitNotSet => {
                 return ["STKOV keeps its reset value, 0xfa00, and the stack passes it after ", " has loaded SP"];
             }
@@ -130,7 +132,9 @@ impl Cause {
             Self::Unreadable => obstacle("unreadable"),
             Self::TooIntricate => obstacle("too_intricate"),
             Self::LinkFailed => obstacle("link_failed"),
-            Self::VariableLimit | Self::LimitNotSet | Self::UnderflowLimit => ("stack_limit", None),
+            Self::VariableLimit | Self::VariableUnderflowLimit | Self::LimitNotSet | Self::UnderflowLimit => {
+                ("stack_limit", None)
+            }
             Self::LowersLevel(_) => ("lowered_level", None),
             Self::IdleStack(_)
             | Self::UnreachedHandler

@@ -96,7 +96,9 @@ impl Adviser<'_> {
                 format!("--stack-frame={name}={}", self.frame_to_complete(unknown))
             }
             Cause::OtherBank if is_handler => format!("--handler-stack={name}=STACK"),
-            Cause::OtherStack | Cause::OtherBank | Cause::VariableLimit => format!("--stack-switch={name}"),
+            Cause::OtherStack | Cause::OtherBank | Cause::VariableLimit | Cause::VariableUnderflowLimit => {
+                format!("--stack-switch={name}")
+            }
             Cause::UnnamedStack { .. } if self.facts.is_entered_as(function, EntryKind::Reset) => {
                 format!("--stack-root={name}=STACK,SYSTEM_STACK")
             }

@@ -93,7 +93,7 @@ fn underflow(facts: &Facts<'_>, reach: &Reach, stacks: &[Range<u32>], is_classic
     let mut loads = Vec::new();
     for (function, reading) in reach.readings(facts) {
         for &(limit, address) in &reading.underflow_limits {
-            // A kernel that loads it from a variable is taken to give each task its own.
+            // One that is no constant is the top of the stack, or an unknown of its own.
             let limit = if is_classic { limit? | WIRED_BITS } else { limit? };
             loads.push((u32::from(limit), Unknown { cause: Cause::UnderflowLimit, function, address: Some(address) }));
         }

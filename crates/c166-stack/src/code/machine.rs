@@ -33,6 +33,9 @@ mod sfr {
     pub const BNKSEL: Range<u32> = 0xEC20..0xEC28;
 }
 
+/// An interrupt or a TRAP pushes PSW, and then the far return address.
+const DEPTH_OF_SAVED_PSW: i32 = -(FAR_RETURN_ADDRESS as i32);
+
 pub struct Machine<'m> {
     pub cpu: Switcher<'m>,
     pub sites: &'m Sites<'m>,
@@ -313,7 +316,7 @@ impl Machine<'_> {
     fn write_memory(&mut self, operand: Operand, value: Value) {
         let address = self.address_of(operand).or_else(|| {
             let target = self.pointed_at(operand);
-            self.store_on_stack(target);
+            self.store_on_stack(target, value);
             self.linear(target.constant()?)
         });
         let (Some(address), cpu) = (address, &mut self.cpu) else { return };
@@ -325,7 +328,14 @@ impl Machine<'_> {
             // A constant is the segment of the stack whose offset SP gets.
             sfr::SPSEG if value.constant().is_none() => cpu.load_pointer(SYSTEM, Value::UNKNOWN),
             sfr::SPSEG => cpu.reading.loads_stack_segment = true,
-            sfr::STKUN => cpu.reading.underflow_limits.push((value.constant(), cpu.address)),
+            sfr::STKUN => {
+                let is_top =
+                    matches!(value, Value::StackPointer(_, at) if matches!(at.base, Base::Stack(_)) && at.depth == 0);
+                if value.constant().is_none() && !is_top {
+                    cpu.reading.note(Cause::VariableUnderflowLimit, cpu.address);
+                }
+                cpu.reading.underflow_limits.push((value.constant(), cpu.address));
+            }
             sfr::STKOV => match value.constant() {
                 Some(limit) => {
                     cpu.reading.calls_before_limit |= cpu.reading.limits.is_empty() && !cpu.reading.calls.is_empty();
@@ -336,7 +346,11 @@ impl Machine<'_> {
             sfr::CP => cpu.load_context_pointer(value, self.step.shape.action == Action::Pop),
             // The low byte has only flags.
             sfr::PSW if self.step.shape.width == 1 && address == sfr::PSW => {}
-            sfr::PSW => cpu.load_status(value, self.is_computed || self.step.shape.width == 1),
+            sfr::PSW => {
+                let may_be_stored_level = cpu.reading.has_stored_level && value.is_unknown();
+                cpu.reading.needs_numbers |= value.is_unknown();
+                cpu.load_status(value, self.is_computed || self.step.shape.width == 1 || may_be_stored_level);
+            }
             sfr::VECSEG => cpu.reading.vector_segment = value.constant().or(cpu.reading.vector_segment),
             sfr::MDL => cpu.state.registers.set(MDL, value),
             address if sfr::BNKSEL.contains(&address) => cpu.reading.assigns_banks |= value.constant() != Some(0),
@@ -348,13 +362,20 @@ impl Machine<'_> {
     }
 
     /// A store through a stack pointer, or through a copy of one, may reach below it or hit the return address.
-    fn store_on_stack(&mut self, target: Value) {
+    fn store_on_stack(&mut self, target: Value, value: Value) {
         let Value::StackPointer(kind, at) = target else { return };
         let (kind, state) = (usize::from(kind), &mut *self.cpu.state);
         if !at.holds_more {
             self.cpu.reading.reach(kind, at, self.cpu.address);
         }
+        let (known, bits) = value.known_bits();
+        let lowers_level = known & !bits & LEVEL_BITS != 0 || kind == SYSTEM && self.is_computed;
+        self.cpu.reading.has_stored_level |= lowers_level && (kind == SYSTEM || value.constant().is_none());
         if kind == SYSTEM {
+            self.cpu.reading.needs_numbers |= self.has_read_skipped;
+            if lowers_level && at.base == Base::Inherited && at.depth == DEPTH_OF_SAVED_PSW {
+                self.cpu.reading.note(Cause::LowersLevel(0), self.cpu.address);
+            }
             let return_address = 1 - i32::from(FAR_RETURN_ADDRESS)..=0;
             state.has_replaced_return |= at.base == Base::Inherited && return_address.contains(&at.depth);
             state.pushed_r15 = state.pushed_r15.filter(|[system, _]| system.depth != at.depth);

@@ -38,7 +38,7 @@ pub fn of(facts: &Facts<'_>, function: u32, charges: &[Charge]) -> Vec<Unknown> 
             Cause::EmptyVector | Cause::RunsOff | Cause::Unreadable | Cause::TooIntricate => {
                 statement.unread_code.is_some()
             }
-            Cause::VariableLimit | Cause::OtherStack => statement.switches_stacks,
+            Cause::VariableLimit | Cause::VariableUnderflowLimit | Cause::OtherStack => statement.switches_stacks,
             _ => false,
         };
         if !is_specified {

@@ -58,7 +58,7 @@ impl Record {
             Some(map) if *map == path => linked_file(map, &directory, &options).map_err(|cause| refuse(&cause))?,
             _ => path,
         };
-        Ok(Self { version: tool.split(' ').find_map(ToolVersion::parse), options, directory, program, map })
+        Ok(Self { version: tool.split_whitespace().find_map(ToolVersion::parse), options, directory, program, map })
     }
 
     /// The recorded command without its outputs, for the current directory. A file that is missing is sought by its name
