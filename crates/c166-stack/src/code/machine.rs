@@ -251,6 +251,15 @@ impl Machine<'_> {
             self.cpu.reading.needs_numbers |= self.has_read_skipped;
             return self.cpu.load_pointer(USER, value);
         }
+        // An address below R15 is taken to be used, as the pointer may be lost sight of.
+        if let Value::StackPointer(kind, at) = value
+            && usize::from(kind) == USER
+            && !at.holds_more
+            && at.base == self.cpu.state.pointers[USER].base
+            && at.depth > self.cpu.state.pointers[USER].depth
+        {
+            self.cpu.reading.reach(USER, at, self.cpu.address);
+        }
         // A quick reading passes over the copies of a computed value.
         self.cpu.reading.skipped |= u16::from(self.has_read_skipped || self.is_computed) << number;
         self.cpu.state.computed = self.cpu.state.computed & !(1 << number) | u16::from(self.is_computed) << number;

@@ -53,6 +53,12 @@ impl Registers {
         self.known &= 0xFFFF;
     }
 
+    /// The general registers of which the two know different things, as a set of bits.
+    pub fn differing_from(&self, other: &Self) -> u16 {
+        let known = members((self.known | other.known) & ((1 << R15) - 1));
+        known.filter(|&register| self.get(register) != other.get(register)).fold(0, |set, register| set | 1 << register)
+    }
+
     /// Makes this true of another path too, and says whether that has changed it.
     pub fn join(&mut self, other: &Self) -> bool {
         let mut has_changed = false;

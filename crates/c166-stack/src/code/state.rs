@@ -80,6 +80,9 @@ impl State {
             joined.join_pointers(kind, &mut self.pointers[kind], other.pointers[kind], closes_loop);
         }
         joined.join_pointers(USER, &mut self.parked_r15, other.parked_r15, closes_loop);
+        // Which of two values a register has is as good as computed.
+        let computed = self.computed | other.computed | self.registers.differing_from(&other.registers);
+        joined.set(&mut self.computed, computed);
         joined.has_changed |= self.registers.join(&other.registers);
         if self.pushed_r15 != other.pushed_r15 {
             joined.set(&mut self.pushed_r15, None);
@@ -91,8 +94,6 @@ impl State {
         joined.set(&mut self.fresh_pushes, most);
         self.has_pushed_cp |= other.has_pushed_cp;
         self.restored |= other.restored;
-        let computed = self.computed | other.computed;
-        joined.set(&mut self.computed, computed);
         if other.has_replaced_return {
             joined.set(&mut self.has_replaced_return, true);
         }
