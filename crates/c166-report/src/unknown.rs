@@ -20,6 +20,8 @@ pub enum Cause {
     IndirectCall,
     /// It is not part of the image, and has no records.
     NoCode,
+    /// The program stores into its code.
+    Patched,
     VariableSize,
     UnevenDepth,
     BytesLeft,
@@ -72,6 +74,7 @@ impl Cause {
             Self::Recursion => return ["recursion through ", ""],
             Self::IndirectCall => return ["indirect call in ", ""],
             Self::NoCode => return ["no call records for ", ""],
+            Self::Patched => " is rewritten by the program",
             Self::VariableSize => " moves a stack pointer by a variable amount",
             Self::UnevenDepth => " leaves a stack unbalanced",
             Self::BytesLeft => " may return with bytes left on the user stack",
@@ -115,7 +118,7 @@ impl Cause {
         let obstacle = |name| ("no_records", Some(name));
         match self {
             Self::Recursion => ("recursion", None),
-            Self::IndirectCall => ("indirect_call", None),
+            Self::IndirectCall | Self::Patched => ("indirect_call", None),
             Self::NoCode => ("no_records", None),
             Self::VariableSize => obstacle("variable_size"),
             Self::UnevenDepth | Self::NoReti => obstacle("uneven_depth"),

@@ -89,7 +89,7 @@ impl Adviser<'_> {
         let is_handler = self.facts.is_entered_as(function, EntryKind::Handler);
         match unknown.cause {
             Cause::Recursion => format!("--recursion={name}=DEPTH"),
-            Cause::IndirectCall => format!("--indirect-call={name}=TARGET,..."),
+            Cause::IndirectCall | Cause::Patched => format!("--indirect-call={name}=TARGET,..."),
             Cause::NoCode => format!("--stack-frame={name}=SYSTEM,USER"),
             Cause::BytesLeft if unknown.address.is_none() && is_handler => "make the handler release them".into(),
             Cause::VariableSize | Cause::UnevenDepth | Cause::BytesLeft => {

@@ -33,6 +33,8 @@ pub struct Sites<'l> {
     pub program: &'l Program<'l>,
     /// The addresses of each section, or of the one that stands in for it.
     extents: ById<SectionId, Option<Range<u32>>>,
+    /// The addresses of the code that start-up code copies to RAM, where the program can change it.
+    pub code_in_ram: Vec<Range<u32>>,
     code: OnceLock<ByAddress>,
     constants: OnceLock<ByAddress>,
     emptied: OnceLock<Vec<SectionId>>,
@@ -44,7 +46,10 @@ struct ByAddress(Vec<(Range<u32>, SectionId)>);
 impl<'l> Sites<'l> {
     pub fn new(layout: &'l Layout<'l>) -> Self {
         let extents = layout.units.of_section.iter().map(|&unit| layout.bytes(unit?)).collect();
+        let is_copied = |id| layout.units[layout.units.set_with(id)].init == c166_layout::Init::Copied;
+        let in_ram = layout.units.all.with_ids().filter(|&(id, unit)| unit.is_executable() && is_copied(id));
         Self {
+            code_in_ram: in_ram.filter_map(|(id, _)| layout.bytes(id)).collect(),
             layout,
             program: layout.program(),
             extents,

@@ -19,7 +19,7 @@ pub struct Leftovers {
     /// The functions whose addresses are taken, by rising site. The cases of a `switch` are among them only
     /// if its table is unknown.
     pub taken: Vec<Site>,
-    /// Those that may run, though nothing is known to start them.
+    /// Those that may run, though nothing is known to start them, and those that the program rewrites.
     unreached: Vec<Unknown>,
 }
 
@@ -69,6 +69,7 @@ impl Leftovers {
                 unreached.extend(cause.map(|cause| Unknown { cause, function, address: None }));
             }
         }
+        unreached.extend(patched(facts, reach));
         Self { taken, unreached }
     }
 
@@ -113,4 +114,22 @@ impl Leftovers {
 fn has_only_vectors(facts: &Facts<'_>, site: Site) -> bool {
     let has_vector = |entry: &Entry| (entry.kind == EntryKind::Handler && entry.vector.is_some()).then_some(());
     facts.context.entries.common(site, has_vector).is_some() && takes_interrupt_frame(facts, site)
+}
+
+/// The functions into whose code a store is seen, unless an option says where they then lead.
+fn patched(facts: &Facts<'_>, reach: &Reach) -> Vec<Unknown> {
+    let (sites, mut unknowns) = (facts.context.sites, Vec::new());
+    for &patch in reach.readings(facts).flat_map(|(_, reading)| &reading.patches) {
+        let is_before = |&(start, _): &(u32, u32)| {
+            start <= patch && sites.code_in_ram.iter().any(|code| code.contains(&start) && code.contains(&patch))
+        };
+        let starts = reach.functions.iter().filter_map(|&it| Some((sites.address_of(facts.site(it))?, it)));
+        if let Some((_, function)) = starts.filter(is_before).max()
+            && facts.statement(function).targets.is_none()
+        {
+            unknowns.push(Unknown { cause: Cause::Patched, function, address: Some(patch) });
+        }
+    }
+    unknowns.dedup();
+    unknowns
 }

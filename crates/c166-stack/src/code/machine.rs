@@ -363,6 +363,9 @@ impl Machine<'_> {
             sfr::VECSEG => cpu.reading.vector_segment = value.constant().or(cpu.reading.vector_segment),
             sfr::MDL => cpu.state.registers.set(MDL, value),
             address if sfr::BNKSEL.contains(&address) => cpu.reading.assigns_banks |= value.constant() != Some(0),
+            address if self.sites.code_in_ram.iter().any(|code| code.contains(&address)) => {
+                cpu.reading.patches.push(address);
+            }
             address => {
                 let own = Value::StackPointer(USER as u8, cpu.state.pointers[USER]);
                 cpu.state.stored_r15 = cpu.state.stored_r15.filter(|&(at, _)| at != address || value == own);

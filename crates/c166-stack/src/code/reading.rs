@@ -37,6 +37,8 @@ pub struct Reading {
     /// What it loads into STKUN, and where. `None` is a value that is no constant.
     pub underflow_limits: Vec<(Option<u16>, u32)>,
     pub loads_stack_segment: bool,
+    /// The addresses within code at which it stores.
+    pub patches: Vec<u32>,
     /// Whether it puts a value on a stack that would lower the level if it came back into PSW.
     pub has_stored_level: bool,
     /// A constant that it loads into VECSEG.
@@ -164,6 +166,7 @@ impl Reading {
             calls_before_limit: false,
             underflow_limits: Vec::new(),
             loads_stack_segment: false,
+            patches: Vec::new(),
             has_stored_level: false,
             bank_stacks: Vec::new(),
             assigns_banks: false,
