@@ -2,12 +2,22 @@
 # Sourced from the top folder. Starts a Wine of its own in the new folder $work; both are gone when the script ends.
 
 work=$(mktemp -d)
-export WINEPREFIX=$work/wine WINEDEBUG=-all
+export WINEPREFIX=$work/wine WINEDEBUG=-all,err+virtual
 # No download of .NET or a browser, no menu entries, and no debugger that waits after a crash.
 export WINEDLLOVERRIDES='mscoree,mshtml,winemenubuilder.exe,winedbg.exe=d'
 # Wine decodes arguments and file names by the locale.
 export LC_ALL=C.UTF-8
 unset DISPLAY WAYLAND_DISPLAY
+
+# Debian's Wine has no preloader. So about one start in 8,000 finds Linux's randomly placed heap at 0x7ffe0000, where
+# Windows has its shared user data, and ends with status 1. This runs a command with fixed addresses.
+with_fixed_heap() {
+    setarch --addr-no-randomize "$@"
+}
+
+wine() {
+    with_fixed_heap wine "$@"
+}
 
 stop_wine() {
     # Both commands reach only the server of this WINEPREFIX, which takes its programs with it.
