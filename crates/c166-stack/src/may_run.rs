@@ -96,10 +96,8 @@ pub fn in_other_vectors(facts: &Facts<'_>, reach: &Reach) -> Vec<Site> {
 /// If the program has a kernel: the functions that a pointer is known to call. The list for all callers does not count,
 /// as it is likely to be that of all functions whose addresses are taken, tasks included.
 pub fn called_by_pointers(facts: &Facts<'_>, reach: &Reach) -> Option<HashSet<Site>> {
-    let has_tasks = facts.context.entries.all.iter().any(|entry| entry.kind == EntryKind::Task);
     let is_kernel = |(function, reading): (u32, &Reading)| {
         facts.statement(function).switches_stacks
-            && (has_tasks || reading.has_reti)
             && reading.areas.iter().any(|area| matches!(area.base, Base::Loaded { .. }))
     };
     if !reach.readings(facts).any(is_kernel) {
