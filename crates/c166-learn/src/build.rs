@@ -3,7 +3,8 @@
 use c166_abi::{DppWindows, Linear, Near, Space};
 use c166_inspect::firmware::Firmware;
 use c166_object::Object;
-use c166_report::{EarlierMap, EarlierPiece, EarlierSection};
+use c166_report::{EarlierMap, EarlierPiece, EarlierSection, printable};
+use c166_resolve::Origin;
 
 pub struct Build<'a> {
     pub inputs: Vec<Input<'a>>,
@@ -30,7 +31,13 @@ pub(crate) struct Contents<'a> {
     copies: Vec<[u32; 3]>,
 }
 
-impl Input<'_> {
+impl<'a> Input<'a> {
+    /// Names it as a map does.
+    pub fn new(origin: Origin<'_>, object: Object<'a>) -> Self {
+        let archive = origin.archive_name().map(|name| printable(name).into());
+        Self { name: printable(origin.object_name()).into(), archive, object }
+    }
+
     pub(crate) fn title(&self) -> String {
         self.archive.as_ref().map_or_else(|| self.name.clone(), |archive| format!("{archive}({})", self.name))
     }

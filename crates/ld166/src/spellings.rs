@@ -3,10 +3,8 @@
 use std::collections::BTreeSet;
 
 use c166_diag::Diagnostic;
-use c166_object::Object;
 use c166_options::Options;
 use c166_report::{is_spelled, readable};
-use c166_resolve::InputKind;
 
 use crate::inputs::Inputs;
 use crate::messages::AMBIGUOUS_NAME;
@@ -30,14 +28,9 @@ pub fn mangle(options: &Options, inputs: &Inputs, diagnostics: &mut Vec<Diagnost
     respelled
 }
 
-/// Loading tells of the files that cannot be read.
 fn mangled_symbols(inputs: &Inputs) -> BTreeSet<&str> {
-    let contents = inputs.for_loading(&mut Vec::new()).into_iter().flat_map(|input| match input.kind {
-        InputKind::Object(bytes) => vec![bytes],
-        InputKind::Archive { members, .. } => members.into_iter().map(|(_, bytes)| bytes).collect(),
-    });
     let mut names = BTreeSet::new();
-    for object in contents.filter_map(|bytes| Object::parse(bytes).ok()) {
+    for (_, object) in inputs.objects() {
         let own = object.symbols().filter_map(|symbol| str::from_utf8(symbol.name()).ok());
         names.extend(own.filter(|name| name.starts_with("__Z")));
     }

@@ -9,11 +9,11 @@ use std::path::{Path, PathBuf};
 use c166_diag::{Diagnostic, Excerpt};
 use c166_files::FileError;
 use c166_lsl::Script;
-use c166_object::{Archive, Member, MemberContent};
+use c166_object::{Archive, Member, MemberContent, Object};
 use c166_options::{Input, Mode, Options};
 use c166_reloc::{Table, TableError, TableFile};
 use c166_report::EarlierMap;
-use c166_resolve::{InputKind, map_in_order};
+use c166_resolve::{InputKind, Origin, map_in_order};
 
 use crate::boot_loader::BootLoader;
 use crate::messages::{BAD_BOOT_LOADER, BAD_EARLIER_MAP, BAD_RELOCATION_TABLE, CANNOT_READ, LIBRARY_NOT_FOUND};
@@ -176,6 +176,18 @@ impl Inputs {
             .filter_map(|linked| linked.for_loading().map_err(|error| diagnostics.push(error)).ok())
             .collect()
     }
+
+    /// Every object and every member of an archive, needed or not. Loading tells of those that cannot be read.
+    pub fn objects(&self) -> impl Iterator<Item = (Origin<'_>, Object<'_>)> {
+        let contents =
+            self.for_loading(&mut Vec::new()).into_iter().flat_map(|c166_resolve::Input { path, kind }| match kind {
+                InputKind::Object(bytes) => vec![(Origin { path, member: None }, bytes)],
+                InputKind::Archive { members, .. } => {
+                    members.into_iter().map(|(name, bytes)| (Origin { path, member: Some(name) }, bytes)).collect()
+                }
+            });
+        contents.filter_map(|(origin, bytes)| Some((origin, Object::parse(bytes).ok()?)))
+    }
 }
 
 /// The file that was found, its size, and what to link.
@@ -223,7 +235,7 @@ impl Linked {
         if !c166_object::is_archive(&self.content) {
             return Ok(c166_resolve::Input { path, kind: InputKind::Object(&self.content) });
         }
-        let unreadable = |error| c166_resolve::unreadable(c166_resolve::Origin { path, member: None }, &error);
+        let unreadable = |error| c166_resolve::unreadable(Origin { path, member: None }, &error);
         let Archive { members, index } = Archive::parse(&self.content).map_err(unreadable)?;
         let member = |(position, member): (usize, &Member<'l>)| match member.content {
             MemberContent::Inside(bytes) => (member.name, bytes),

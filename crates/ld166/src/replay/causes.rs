@@ -6,11 +6,9 @@ use c166_abi::Toolset;
 use c166_diag::Diagnostic;
 use c166_image::UNKNOWN_TYPE;
 use c166_learn::{Build, Input};
-use c166_object::Object;
 use c166_options::{Inference, Options};
 use c166_reloc::TableFile;
-use c166_report::{EarlierMap, printable};
-use c166_resolve::InputKind;
+use c166_report::EarlierMap;
 
 use super::attempt::{Attempt, Bench};
 use super::messages::FINDING;
@@ -120,28 +118,11 @@ impl Search<'_> {
         let (_, content) = Content::read(path).map_err(|error| error.to_string())?;
         let map = EarlierMap::read(&content).map_err(|error| format!("{}: {error}", path.display()))?;
         let windows = inputs.script.as_ref().map(|script| script.target.dpp);
-        let build = Build { inputs: objects(inputs), map: &map, program: &self.bench.recorded, windows };
+        let objects = inputs.objects().map(|(origin, object)| Input::new(origin, object)).collect();
+        let build = Build { inputs: objects, map: &map, program: &self.bench.recorded, windows };
         let lesson =
             c166_learn::learn(&build, &inputs.relocation_types, &mut Vec::new()).map_err(|error| error.text)?;
         // The link that follows shows whether a type that stays unknown is needed.
         Ok(lesson.table(&TableFile::new(Vec::new(), Vec::new())))
     }
-}
-
-fn objects(inputs: &Inputs) -> Vec<Input<'_>> {
-    let without_directory = |name: &[u8]| printable(name).rsplit(['/', '\\']).next().unwrap_or_default().to_owned();
-    let mut objects = Vec::new();
-    for input in inputs.for_loading(&mut Vec::new()) {
-        let name = without_directory(input.path.as_bytes());
-        let (archive, members) = match input.kind {
-            InputKind::Object(bytes) => (None, vec![(name, bytes)]),
-            InputKind::Archive { members, .. } => {
-                (Some(name), members.into_iter().map(|(name, bytes)| (without_directory(name), bytes)).collect())
-            }
-        };
-        // A member that is no object cannot have been linked.
-        let parsed = members.into_iter().filter_map(|(name, bytes)| Some((name, Object::parse(bytes).ok()?)));
-        objects.extend(parsed.map(|(name, object)| Input { name, archive: archive.clone(), object }));
-    }
-    objects
 }

@@ -9,7 +9,8 @@ use c166_inspect::firmware::Firmware;
 use c166_learn::{Build, Input};
 use c166_object::{Archive, MemberContent, Object};
 use c166_reloc::{Table, TableFile};
-use c166_report::{EarlierMap, printable};
+use c166_report::EarlierMap;
+use c166_resolve::Origin;
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 
 use crate::Outcome;
@@ -85,11 +86,11 @@ fn read_table(path: &Path) -> Result<TableFile, Vec<Diagnostic>> {
 
 /// The object at `path`, or the members of the library there.
 fn objects<'a>(path: &Path, content: &'a [u8]) -> Result<Vec<Input<'a>>, Vec<Diagnostic>> {
-    let without_folder = |name: &[u8]| printable(name).rsplit(['/', '\\']).next().unwrap_or_default().to_owned();
-    let name = without_folder(path.as_os_str().as_encoded_bytes());
+    let file = path.display().to_string();
+    let origin = |member| Origin { path: &file, member };
     if !c166_object::is_archive(content) {
         let object = Object::parse(content).map_err(|error| unusable(path, error))?;
-        return Ok(vec![Input { name, archive: None, object }]);
+        return Ok(vec![Input::new(origin(None), object)]);
     }
     let members = Archive::parse(content).map_err(|error| unusable(path, error))?.members;
     let mut inputs = Vec::new();
@@ -98,7 +99,7 @@ fn objects<'a>(path: &Path, content: &'a [u8]) -> Result<Vec<Input<'a>>, Vec<Dia
             return Err(unusable(path, "it is a thin archive; name its members instead"));
         };
         // A member that is no object cannot have been linked. If the map names it all the same, it counts as missing.
-        let input = |object| Input { name: without_folder(member.name), archive: Some(name.clone()), object };
+        let input = |object| Input::new(origin(Some(member.name)), object);
         inputs.extend(Object::parse(bytes).map(input));
     }
     Ok(inputs)
