@@ -4,6 +4,8 @@ use crc::Crc;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Algorithm {
+    /// As in `SUMS` or `CATALOGUE`.
+    name: &'static str,
     kind: Kind,
     high_byte_first: bool,
 }
@@ -55,6 +57,11 @@ const ALIASES: [(&str, &str); 5] = [
 
 const SUMS: [(&str, usize); 3] = [("SUM8", 1), ("SUM16", 2), ("SUM32", 4)];
 
+/// `CRC_16_IBM_3740` becomes `CRC-16/IBM-3740`.
+fn spelled(name: &str) -> String {
+    name.replacen('_', "-", 1).replacen('_', "/", 1).replace('_', "-")
+}
+
 impl Algorithm {
     /// Letter case and punctuation do not matter. `:BE` or `:LE` behind the name gives the byte order.
     pub fn named(name: &str) -> Option<Self> {
@@ -69,20 +76,21 @@ impl Algorithm {
             ALIASES.iter().find(|(alias, _)| letters(alias) == wanted).map_or(wanted, |(_, name)| letters(name));
         let sums = SUMS.iter().map(|&(name, size)| (name, Kind::Sum(size)));
         let crcs = CATALOGUE.iter().map(|(name, parameters)| (*name, Kind::Crc(parameters)));
-        sums.chain(crcs).find(|(name, _)| letters(name) == wanted).map(|(_, kind)| Self { kind, high_byte_first })
+        sums.chain(crcs).find(|(name, _)| letters(name) == wanted).map(|(name, kind)| Self {
+            name,
+            kind,
+            high_byte_first,
+        })
     }
 
     /// Every name, as the catalogue of CRC algorithms spells it.
     pub fn names() -> impl Iterator<Item = String> {
-        let spelled = |name: &str| name.replacen('_', "-", 1).replacen('_', "/", 1).replace('_', "-");
-        SUMS.iter().map(|(name, _)| (*name).into()).chain(CATALOGUE.iter().map(move |(name, _)| spelled(name)))
+        SUMS.iter().map(|&(name, _)| name).chain(CATALOGUE.iter().map(|&(name, _)| name)).map(spelled)
     }
 
     /// As [`Self::names`] has it.
     pub fn name(self) -> String {
-        let is_this =
-            |name: &String| Self::named(name).is_some_and(|it| it.crc() == self.crc() && it.size() == self.size());
-        Self::names().find(is_this).expect("each algorithm comes from a name")
+        spelled(self.name)
     }
 
     pub fn has_high_byte_first(self) -> bool {
@@ -127,6 +135,15 @@ mod tests {
 
     fn check_value(name: &str) -> Vec<u8> {
         Algorithm::named(name).expect(name).compute([&b"1234"[..], b"56789"])
+    }
+
+    #[test]
+    fn each_spelling_leads_to_the_catalogued_name() {
+        let name_of = |spelling: &str| Algorithm::named(spelling).unwrap().name();
+        for name in Algorithm::names() {
+            assert_eq!(name_of(&name.to_lowercase()), name);
+        }
+        assert_eq!(name_of("crc16-ccitt-false:BE"), "CRC-16/IBM-3740");
     }
 
     #[test]
