@@ -67,7 +67,7 @@ pub(super) fn read(text: &str) -> Result<EarlierMap, ReadMapError> {
         sections.into_iter().map(|section| located(section, &files, &memories)).collect::<Result<Vec<_>, _>>()?;
     for symbol in symbols.iter().filter(|symbol| symbol.global) {
         if let Some(Some(section)) = symbol.section.and_then(|index| sections.get_mut(index)) {
-            section.defines(&symbol.name);
+            section.symbols.push(symbol.name.clone());
         }
     }
     let symbols = symbols.into_iter().filter(|symbol| symbol.global);
@@ -92,5 +92,5 @@ fn located(
     };
     let pieces = pieces.into_iter().map(piece).collect::<Result<_, _>>()?;
     let (space, in_rom) = (Space::from_name(&space), memory.and_then(|index| memories.get(index)).map(|it| it.rom));
-    Ok(Some(EarlierSection { name, number, size, address, space, pieces, symbol: None, symbols: Vec::new(), in_rom }))
+    Ok(Some(EarlierSection { name, number, size, address, space, pieces, symbols: Vec::new(), in_rom }))
 }

@@ -29,9 +29,7 @@ pub struct EarlierSection {
     pub space: Option<Space>,
     /// Empty if the linker made the section, or if the map has no link result.
     pub pieces: Vec<EarlierPiece>,
-    /// The first by name of the global symbols that the map shows it to define.
-    pub symbol: Option<String>,
-    /// All of those symbols.
+    /// The global symbols that the map shows it to define.
     pub symbols: Vec<String>,
     /// Whether its memory is ROM. `None` if the map does not tell.
     pub in_rom: Option<bool>,
@@ -110,11 +108,9 @@ impl EarlierMap {
 }
 
 impl EarlierSection {
-    fn defines(&mut self, symbol: &str) {
-        self.symbols.push(symbol.into());
-        if self.symbol.as_deref().is_none_or(|known| symbol < known) {
-            self.symbol = Some(symbol.into());
-        }
+    /// The first of its symbols by name.
+    pub fn first_symbol(&self) -> Option<&str> {
+        self.symbols.iter().map(String::as_str).min()
     }
 }
 

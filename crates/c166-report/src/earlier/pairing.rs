@@ -94,7 +94,7 @@ impl<'m, I: Copy + Ord> Namesakes<'_, 'm, I> {
     fn pair_by_symbol(&mut self, defining: &impl Fn(&str) -> Option<I>, pairs: &mut Pairs<'m, I>) {
         let mut is_paired = vec![false; self.now.len()];
         for section in std::mem::take(&mut self.earlier) {
-            let id = section.symbol.as_deref().and_then(defining);
+            let id = section.first_symbol().and_then(defining);
             match id.and_then(|id| self.now.binary_search_by_key(&id, |candidate| candidate.id).ok()) {
                 Some(position) if !is_paired[position] => {
                     is_paired[position] = true;

@@ -152,7 +152,6 @@ fn section(row: &str, memories: &memories::Memories) -> Option<Option<EarlierSec
         address,
         space: None,
         pieces: Vec::new(),
-        symbol: None,
         symbols: Vec::new(),
         in_rom: memories.is_rom(chip),
     }))
@@ -219,7 +218,7 @@ impl Sections<'_> {
                 let mut candidates = rest.rmatch_indices(';').take(8).map(|(at, _)| &rest[..at]).peekable();
                 let longest = candidates.peek().copied();
                 if let Some(symbol) = candidates.find(|name| symbols.contains(name)).or(longest) {
-                    section.defines(symbol);
+                    section.symbols.push(symbol.into());
                 }
                 return;
             }

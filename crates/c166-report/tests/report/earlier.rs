@@ -41,11 +41,11 @@ fn the_parts_are_joined_and_semicolons_in_names_survive() {
         address: 0xC0_0000,
         space: Some(Space::Huge),
         pieces: vec![piece("a;1.obj", 3, 0, 2), piece("b.obj", 5, 2, 4)],
-        symbol: Some("_f;g".into()),
         symbols: vec!["_f;g".into()],
         in_rom: None,
     };
     assert_eq!(map.sections[0], expected);
+    assert_eq!(map.sections[0].first_symbol(), Some("_f;g"));
     assert_eq!((map.sections[1].name.as_str(), map.sections[1].pieces.len()), ("table", 0));
     assert_eq!(map.files[0].name, "a;1.obj");
     assert_eq!(map.files[1].extracted_for.as_deref(), Some("_f;g"));

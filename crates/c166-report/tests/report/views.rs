@@ -142,7 +142,7 @@ fn xml_and_json_read_back_alike_whatever_the_names() {
         let report = named(name);
         let read = |format| EarlierMap::read(write(&report, MapParts::default(), format).as_bytes()).unwrap();
         let map = read(MapFormat::Json);
-        assert_eq!((&*map.sections[0].name, map.sections[0].symbol.as_deref()), (name, Some(name)));
+        assert_eq!((&*map.sections[0].name, map.sections[0].first_symbol()), (name, Some(name)));
         assert_eq!(read(MapFormat::Xml), map);
     }
 }
