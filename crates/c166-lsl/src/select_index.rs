@@ -5,9 +5,7 @@
 
 use hashbrown::HashMap;
 
-use crate::Select;
-
-const SPECIAL: &[u8] = b"*?[]()|\\";
+use crate::{Pattern, Select};
 
 type Selects<'a, I> = Vec<(I, &'a Select)>;
 
@@ -48,7 +46,7 @@ impl<'a, I: Copy + Ord> SelectIndex<'a, I> {
         let mut index = Self { exact: by_text(), by_start: by_text(), by_end: by_text(), others: Vec::new() };
         for entry @ (_, select) in selects {
             let text = select.pattern.text().as_bytes();
-            let plain = |byte: &&u8| !SPECIAL.contains(byte);
+            let plain = |byte: &&u8| !Pattern::SPECIAL.as_bytes().contains(byte);
             let start = &text[..text.iter().take_while(plain).count()];
             let end = &text[text.len() - text.iter().rev().take_while(plain).count()..];
             match select.pattern.exact_name() {

@@ -172,7 +172,7 @@ impl<S> Tool<S> {
         }
         let mut rest = word.strip_prefix('-')?;
         loop {
-            let spec = self.specs().find(|spec| !spec.short.is_empty() && rest.starts_with(spec.short))?;
+            let spec = self.short_at(rest)?;
             rest = &rest[spec.short.len()..];
             if rest.is_empty() || !matches!(spec.action, Action::Flag(_)) {
                 return Some((spec, !rest.is_empty()));
@@ -197,6 +197,12 @@ impl<S> Tool<S> {
         }
     }
 
+    /// The longest short option that `text` begins with.
+    fn short_at(&self, text: &str) -> Option<&'static Spec<S>> {
+        let fits = |spec: &&Spec<S>| !spec.short.is_empty() && text.starts_with(spec.short);
+        self.specs().filter(fits).max_by_key(|spec| spec.short.len())
+    }
+
     /// Any number of flags, then at most one option with a value.
     fn short_options(&self, word: &str, words: &mut Words, state: &mut S) -> Result<(), Diagnostic> {
         if gnu::is_single_dash_word(without_value(word)) {
@@ -204,9 +210,7 @@ impl<S> Tool<S> {
         }
         let mut rest = &word[1..];
         while !rest.is_empty() {
-            let fits = |spec: &&Spec<S>| !spec.short.is_empty() && rest.starts_with(spec.short);
-            let spec = self.specs().filter(fits).max_by_key(|spec| spec.short.len());
-            let spec = spec.ok_or_else(|| self.unknown(word))?;
+            let spec = self.short_at(rest).ok_or_else(|| self.unknown(word))?;
             rest = &rest[spec.short.len()..];
             match spec.action {
                 Action::Flag(_) => spec.apply(word, None, words, state)?,

@@ -42,6 +42,12 @@ fn overlap(a: &Range<u32>, b: &Range<u32>) -> bool {
     a.start < b.end && b.start < a.end
 }
 
+impl ChecksumRequest<'_> {
+    fn refuse(&self, cause: String) -> Diagnostic {
+        BAD_CHECKSUM.says(format!("the checksum at {}: {cause}", self.name))
+    }
+}
+
 impl ChecksumPlace {
     fn covers(&self, other: &Self) -> bool {
         self.covered.iter().any(|range| overlap(range, &other.own))
@@ -88,43 +94,43 @@ pub(super) fn place(
 }
 
 fn own_bytes(layout: &mut Layout<'_>, request: &ChecksumRequest<'_>) -> Result<Range<u32>, Diagnostic> {
-    let &ChecksumRequest { name, symbol, offset, size, .. } = request;
-    let refuse = |cause: String| BAD_CHECKSUM.says(format!("the checksum at {name}: {cause}"));
+    let &ChecksumRequest { symbol, offset, size, .. } = request;
     if symbol.is_some() {
         let own = checksum_room::find(layout, symbol, offset, size);
-        return own.map_err(|cause| refuse(cause).hint(format!("define it as a constant of {} bytes", offset + size)));
+        return own.map_err(|cause| {
+            request.refuse(cause).hint(format!("define it as a constant of {} bytes", offset + size))
+        });
     }
     let (bytes, hint) = (offset..offset + size, "give the address to a constant, or to a reserved section with a fill");
     if fills::unloaded(layout, bytes.clone()).first() == Some(&bytes) {
         fills::fill(layout, std::slice::from_ref(&bytes), 0)
-            .map_err(|Unfillable { address, cause }| refuse(format!("{address:#x} {cause}")).hint(hint))?;
+            .map_err(|Unfillable { address, cause }| request.refuse(format!("{address:#x} {cause}")).hint(hint))?;
     }
-    checksum_room::find(layout, symbol, offset, size).map_err(|cause| refuse(cause).hint(hint))
+    checksum_room::find(layout, symbol, offset, size).map_err(|cause| request.refuse(cause).hint(hint))
 }
 
 fn place_one(
     layout: &mut Layout<'_>,
     position: usize,
-    &ChecksumRequest { name: symbol, ref ranges, .. }: &ChecksumRequest<'_>,
+    request: &ChecksumRequest<'_>,
     own: Range<u32>,
     fill: Option<u8>,
 ) -> Result<ChecksumPlace, Diagnostic> {
-    let refuse = |cause: String| BAD_CHECKSUM.says(format!("the checksum at {symbol}: {cause}"));
     let mut covered = Vec::new();
-    for range in ranges {
+    for range in &request.ranges {
         let address = |limit| match limit {
             Limit::Address(address) => Ok(address),
             Limit::Symbol(name) => match layout.symbol_address(name) {
                 Some(address) => Ok(address.number()),
-                None => Err(refuse(format!("{name} has no address"))),
+                None => Err(request.refuse(format!("{name} has no address"))),
             },
         };
         let (from, to) = (address(range.start)?, address(range.end)?);
         if from >= to || to > MEMORY_SIZE {
-            return Err(refuse(format!("the range {from:#x}..{to:#x} is empty or leaves the 16 MiB of a C166")));
+            return Err(request.refuse(format!("the range {from:#x}..{to:#x} is empty or leaves the 16 MiB of a C166")));
         }
         for part in in_image(layout, from..to) {
-            close_gaps(layout, symbol, part.clone(), fill)?;
+            close_gaps(layout, request.name, part.clone(), fill)?;
             let around_own = [part.start..part.end.min(own.start), part.start.max(own.end)..part.end];
             covered.extend(around_own.into_iter().filter(|part| !part.is_empty()));
         }
@@ -155,11 +161,11 @@ fn in_image(layout: &Layout<'_>, range: Range<u32>) -> Vec<Range<u32>> {
     parts
 }
 
-fn close_gaps(layout: &mut Layout<'_>, symbol: &str, range: Range<u32>, fill: Option<u8>) -> Result<(), Diagnostic> {
+fn close_gaps(layout: &mut Layout<'_>, name: &str, range: Range<u32>, fill: Option<u8>) -> Result<(), Diagnostic> {
     let gaps = fills::unloaded(layout, range);
     let Some(Range { start, end }) = gaps.first() else { return Ok(()) };
     let Some(byte) = fill else {
-        let text = format!("the checksum at {symbol} covers {start:#x}..{end:#x}, where the image has no bytes");
+        let text = format!("the checksum at {name} covers {start:#x}..{end:#x}, where the image has no bytes");
         let memory = layout.memory_at(*start).map(|(memory, _)| layout.script().target.memory(memory));
         return Err(CHECKSUM_GAP.says(text).hint(match memory.map(|memory| memory.kind) {
             Some(MemoryKind::Ram) => "that is RAM; for the ROM copy of a section S, cover __lc_cb_S..__lc_ce_S",
@@ -167,7 +173,7 @@ fn close_gaps(layout: &mut Layout<'_>, symbol: &str, range: Range<u32>, fill: Op
         }));
     };
     fills::fill(layout, &gaps, byte).map_err(|Unfillable { address, cause }| {
-        let text = format!("the checksum at {symbol} has a gap that cannot be filled: {address:#x} {cause}");
+        let text = format!("the checksum at {name} has a gap that cannot be filled: {address:#x} {cause}");
         CHECKSUM_GAP.says(text).hint("split the range around it")
     })
 }

@@ -60,5 +60,5 @@ pub fn cannot_locate(what: &str, cause: Cause) -> Diagnostic {
 }
 
 pub(crate) fn is_about_room(error: &Diagnostic) -> bool {
-    error.message.number == CANNOT_LOCATE.number
+    error.message == CANNOT_LOCATE
 }

@@ -26,9 +26,12 @@ enum Atom {
 }
 
 impl Pattern {
+    /// The characters that do not stand for themselves.
+    pub(crate) const SPECIAL: &str = "*?[]()|\\";
+
     /// The text of the pattern that matches only `name`.
     pub fn escaped(name: &str) -> String {
-        name.chars().flat_map(|c| "*?[]()|\\".contains(c).then_some('\\').into_iter().chain([c])).collect()
+        name.chars().flat_map(|c| Self::SPECIAL.contains(c).then_some('\\').into_iter().chain([c])).collect()
     }
 
     /// # Errors

@@ -1,5 +1,6 @@
 //! The options of the stack analysis.
 
+use c166_abi::MEMORY_SIZE;
 use c166_diag::Diagnostic;
 
 use super::draft::Draft;
@@ -54,7 +55,6 @@ pub fn statements(options: &Options) -> Vec<(bool, &'static str)> {
 
 /// No stack pointer reaches further.
 const MOST_BYTES: u32 = 0x1_0000;
-const END_OF_MEMORY: u32 = 0x100_0000;
 
 /// What stands before and behind `separator`. `form` is how the whole value should look.
 fn halves<'v>(value: &'v str, separator: char, form: &str) -> Result<(&'v str, &'v str), Diagnostic> {
@@ -69,7 +69,7 @@ fn name(value: &str) -> Result<String, Diagnostic> {
 fn handler(text: &str) -> Result<Handler, Diagnostic> {
     // A name can begin with a digit only if it has a source file in front.
     let is_number = text.starts_with(|first: char| first.is_ascii_digit()) && !text.contains(':');
-    Ok(if is_number { Handler::Vector(number(text, 0..=END_OF_MEMORY - 1)?) } else { Handler::Symbol(text.into()) })
+    Ok(if is_number { Handler::Vector(number(text, 0..=MEMORY_SIZE - 1)?) } else { Handler::Symbol(text.into()) })
 }
 
 impl StackName {
@@ -78,8 +78,8 @@ impl StackName {
             return Ok(Self { whole: name(text)?, part: None });
         };
         let (start, end) = part.split_once("..").ok_or_else(|| BAD_VALUE.says("expected ARRAY[START..END]"))?;
-        let start = number(start, 0..=END_OF_MEMORY - 1)?;
-        Ok(Self { whole: whole.into(), part: Some(start..number(end, start + 1..=END_OF_MEMORY)?) })
+        let start = number(start, 0..=MEMORY_SIZE - 1)?;
+        Ok(Self { whole: whole.into(), part: Some(start..number(end, start + 1..=MEMORY_SIZE)?) })
     }
 }
 

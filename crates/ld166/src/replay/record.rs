@@ -72,21 +72,11 @@ impl Record {
                 (PathUse::Output, _) => return None,
                 (_, Some(found)) => found,
                 (PathUse::SearchFolder, None) if !first_libraries.is_empty() => return None,
-                (PathUse::SearchFolder, None) => {
-                    if is_full_path(path) {
-                        path.into()
-                    } else {
-                        recorded
-                    }
-                }
+                (PathUse::SearchFolder, None) if is_full_path(path) => path.into(),
+                (PathUse::SearchFolder, None) => recorded,
                 // It may lie in an include directory, or be built in.
-                (PathUse::Script, None) => {
-                    if is_full_path(path) {
-                        name().into()
-                    } else {
-                        path.into()
-                    }
-                }
+                (PathUse::Script, None) if is_full_path(path) => name().into(),
+                (PathUse::Script, None) => path.into(),
                 (PathUse::Input, None) => {
                     let elsewhere = first_libraries.iter().find_map(|it| c166_files::find(&it.join(name())).ok());
                     elsewhere.unwrap_or(recorded)
